@@ -1,0 +1,80 @@
+"""Run one function over many inputs: on threads, on processes or on a Dask cluster."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack
+from contextvars import ContextVar
+from itertools import islice
+from typing import Any, TypeVar
+
+import joblib
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from ._errors import IQAError
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_IN_FLIGHT = 1024  # inputs handed out at a time, which bounds memory on an endless stream
+_workers: ContextVar[int] = ContextVar("workers", default=-1)
+
+
+def use_workers(workers: int = -1, scheduler: str | None = None) -> AbstractContextManager[Any]:
+    """Choose where the library's parallel work runs, from now on or within a ``with`` block.
+
+    Results never depend on this choice.
+
+    Parameters
+    ----------
+    workers
+        The number of cores; -1, the default, takes them all.
+    scheduler
+        The address of a Dask scheduler, such as ``tcp://127.0.0.1:8786``. Needs the ``cluster``
+        extra, and workers that see the images under the same paths.
+    """
+    if not isinstance(workers, int) or (workers < 1 and workers != -1):
+        raise IQAError(f"workers is {workers!r}. Give a positive number, or -1 for all cores.")
+    undo = ExitStack()
+    if scheduler:
+        undo.enter_context(_connect(scheduler))
+        undo.enter_context(joblib.parallel_config(backend="dask"))
+    undo.callback(_workers.reset, _workers.set(workers))
+    _open_settings.append(undo)
+    return undo
+
+
+# Dask closes a client that nothing refers to, and a notebook does not keep what use_workers returns.
+_open_settings: list[ExitStack] = []
+
+
+def _connect(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise IQAError("A scheduler needs Dask. Install this package with its `cluster` extra.") from None
+    try:
+        return Client(scheduler, timeout=10)
+    except (OSError, ValueError) as error:
+        raise IQAError(f"No Dask scheduler answers at {scheduler}. Start `dask scheduler`, or fix the address.") from error
+
+
+def parallel_map(
+    function: Callable[[T], R], inputs: Iterable[T], *, label: str, total: int | None = None, processes: bool = False
+) -> Iterator[R]:
+    """Yield the results in order, with a progress bar on standard error.
+
+    Threads suit the image kernels, which release the GIL; processes suit model fitting.
+    """
+    if total is None and hasattr(inputs, "__len__"):
+        total = len(inputs)  # type: ignore[arg-type]
+    remaining = iter(inputs)
+    pool = joblib.Parallel(n_jobs=_workers.get(), prefer="processes" if processes else "threads", return_as="generator")
+    in_notebook = "ipykernel" in sys.modules
+    bar = tqdm(desc=label, total=total, delay=2, mininterval=2 if in_notebook else 0.5, leave=in_notebook)
+    # One BLAS thread a task: more would fight the other workers, and change the order of sums.
+    with bar, threadpool_limits(1):
+        while batch := list(islice(remaining, _IN_FLIGHT)):
+            for result in pool(joblib.delayed(function)(item) for item in batch):
+                bar.update()
+                yield result

@@ -1,0 +1,94 @@
+"""Download the databases that their owners offer openly, and the authors' models."""
+
+import shutil
+import sys
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from .._errors import IQAError
+from .._files import data_folder, staged_folder
+from .._types import PathLike
+from . import _authors_files
+from ._archives import rar_tool, unpack
+from ._locating import FileIndex
+from ._public import MissingDatabaseError, read_public
+from ._sources import get_source, how_to_get, plain_name
+
+_AUTHORS_TERMS = (
+    "These models belong to their authors (LIVE at UT Austin; Xue et al. for GM-LOG). They come under the notices "
+    "in the authors' releases, which ask that their papers be cited."
+)
+
+
+class _Download(NamedTuple):
+    url: str
+    subfolder: str
+    sha256: str | None = None
+
+    @property
+    def file(self) -> str:
+        return urlsplit(self.url).path.rpartition("/")[2]
+
+
+def fetch(name: str, root: PathLike | None = None, *, mirror: str | None = None) -> Path:
+    """Download a database, or "authors-models", into the data folder, and return its folder.
+
+    The folder appears whole or not at all. Files that finished downloading are kept for the next try.
+
+    Parameters
+    ----------
+    mirror
+        An address that serves the same files by their bare names, instead of the owners' own.
+    """
+    if plain_name(name) == "authorsmodels":
+        source, folder_name, terms = None, "authors-models", _AUTHORS_TERMS
+        files = ((*path.split("/"), digest) for path, digest in _authors_files.DIGESTS.items())
+        downloads = [_Download(f"{_authors_files.FOLDERS[kind]}/{file}", kind, digest) for kind, file, digest in files]
+    else:
+        source = get_source(name, also=("authors-models",))
+        if not source.downloads:
+            raise IQAError(f"{source.name} is not offered for open download. {how_to_get(source)}")
+        folder_name = source.name.removesuffix("100")  # both viewing distances come in one archive
+        terms = f"{source.credit} The owners' terms of use and the papers to cite are at {source.home}"
+        downloads = [_Download(url, subfolder) for url, subfolder in source.downloads.items()]
+    target = data_folder(root) / folder_name
+    print(terms, file=sys.stderr)
+    if source and target.exists() and any(target.iterdir()):
+        print(f"{target} is already there. Move it away to fetch it again.", file=sys.stderr)
+        return target
+    if any(download.file.endswith(".rar") for download in downloads):
+        rar_tool()
+
+    kept = target.with_name(f".{folder_name}.downloads")
+    archives = [_download(download, kept, mirror) for download in downloads]
+    with staged_folder(target) as staging:
+        for download, archive in zip(downloads, archives):
+            unpack(archive, staging / download.subfolder)
+        try:
+            if source:
+                read_public(source, FileIndex(staging), require_images=True)
+        except MissingDatabaseError:
+            raise IQAError(f"The downloads in {kept} do not hold {folder_name}. Delete them and check the source.") from None
+    shutil.rmtree(kept)
+    return target
+
+
+def _download(download: _Download, folder: Path, mirror: str | None) -> Path:
+    import pooch
+
+    url = f"{mirror.rstrip('/')}/{download.file}" if mirror else download.url
+    logger = pooch.get_logger()
+    level = logger.level
+    logger.setLevel("WARNING")
+    try:
+        downloader = pooch.HTTPDownloader(progressbar=True, timeout=60, chunk_size=2**16)
+        return Path(pooch.retrieve(url, download.sha256, download.file, folder, downloader=downloader))
+    except OSError as error:
+        status = getattr(getattr(error, "response", None), "status_code", None)
+        cause = f"HTTP {status}" if status else error.strerror or type(error).__name__
+        raise IQAError(f"{url}: the download failed ({cause}). Try again, or put the file in {folder} by hand.") from error
+    except ValueError as error:
+        raise IQAError(f"{url}: the file does not have the expected SHA-256 digest. Try another source.") from error
+    finally:
+        logger.setLevel(level)

@@ -1,0 +1,63 @@
+"""Kernel regression from PSNR to opinion scores (Zhu et al., Eq. 15-17)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import softmax
+
+from .._errors import IQAError
+from .._types import Array
+
+_BANDWIDTHS = np.geomspace(0.5, 64, 57)  # dB
+
+
+@dataclass(frozen=True)
+class LabelCurve:
+    """The Nadaraya-Watson regression through some points. Call it with PSNR values to get their labels."""
+
+    psnr: Array
+    scores: Array
+    bandwidth: float
+
+    def __call__(self, psnr: Array | float) -> Array:
+        distances = (np.asarray(psnr, dtype=float)[..., None] - self.psnr) / self.bandwidth
+        return softmax(-(distances**2) / 2, axis=-1) @ self.scores
+
+
+def label_curve(rated: pd.DataFrame, scene: str | None = None) -> LabelCurve:
+    """The curve of one distortion's rated images, over all scenes or for one.
+
+    A scene's curve passes through its own points, twice as many from the global curve, and two anchors: the
+    worst score at 0 dB and the best at 60 dB (or 10 dB over the best image). The bandwidth is the smallest, on
+    a grid from 0.5 to 64 dB, at which the curve is monotone over the rated range.
+
+    Parameters
+    ----------
+    rated
+        Rows of a database with an added column `psnr`.
+    """
+    rated = rated[np.isfinite(rated["psnr"])]
+    if len(rated) < 2:
+        raise IQAError("A label curve needs at least two rated images that differ from their reference.")
+    sign = 1 if rated.attrs["higher_is_better"] else -1
+    psnr, scores = rated["psnr"].to_numpy(float), rated["score"].to_numpy(float)
+    span = np.linspace(psnr.min(), psnr.max(), 200)
+    overall = _monotone(psnr, scores, span, sign)
+    if scene is None:
+        return overall
+    own = (rated["scene"] == scene).to_numpy()
+    if not own.any():
+        return overall
+    sampled = np.linspace(psnr.min(), psnr.max(), 2 * own.sum())
+    points = np.concatenate([psnr[own], sampled, [0, max(60, psnr.max() + 10)]])
+    labels = np.concatenate([scores[own], overall(sampled), np.sort(scores)[[0, -1]][::sign]])
+    return _monotone(points, labels, span, sign)
+
+
+def _monotone(psnr: Array, scores: Array, span: Array, sign: int) -> LabelCurve:
+    for bandwidth in _BANDWIDTHS:
+        curve = LabelCurve(psnr, scores, float(bandwidth))
+        if np.all(sign * np.diff(curve(span)) >= 0):
+            return curve
+    raise IQAError("Quality does not rise with PSNR at any bandwidth. Check the direction of the database's scores.")

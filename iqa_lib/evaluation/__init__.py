@@ -1,0 +1,13 @@
+"""Measure metrics against opinion scores: features in bulk, correlations, splits and intervals."""
+
+from ..learning._logistic import Logistic, fit_logistic
+from ._agreement import agreement, plcc, srocc
+from ._benchmarking import benchmark, compare_metrics
+from ._cross_validation import Evaluation, evaluate
+from ._extraction import extract_features, score_images
+from ._resampling import Interval, image_splits, scene_interval, scene_splits
+
+__all__ = [
+    "Evaluation", "Interval", "Logistic", "agreement", "benchmark", "compare_metrics", "evaluate", "extract_features",
+    "fit_logistic", "image_splits", "plcc", "scene_interval", "scene_splits", "score_images", "srocc",
+]

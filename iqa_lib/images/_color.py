@@ -1,0 +1,56 @@
+"""Grey and YCbCr, as the metrics' authors computed them."""
+
+import numpy as np
+
+from .._errors import unknown
+from .._jit import kernel
+from .._types import Array, Grey, Pixels
+
+_MATLAB_GREY = (0.298936021293775, 0.587043074451121, 0.114020904255103)
+_STUDIO = np.array([[65.481, 128.553, 24.966], [-37.797, -74.203, 112.0], [112.0, -93.786, -18.214]]) / 255
+_STUDIO_OFFSET = np.array([16.0, 128.0, 128.0])
+_FULL = np.array([[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]])
+_FULL_OFFSET = np.array([0.0, 128.0, 128.0])
+
+
+@kernel
+def _mix(rgb: Array, weights: tuple[float, float, float], offset: float, rounded: bool) -> Grey:
+    mixed = np.empty(rgb.shape[:2])
+    source, target = rgb.reshape(-1), mixed.reshape(-1)
+    for n in range(target.size):
+        value = weights[0] * source[3 * n] + weights[1] * source[3 * n + 1] + weights[2] * source[3 * n + 2] + offset
+        target[n] = np.floor(value + 0.5) if rounded else value
+    return mixed
+
+
+def as_rgb(pixels: Pixels) -> Pixels:
+    return pixels if pixels.ndim == 3 else np.repeat(pixels[..., None], 3, axis=2)
+
+
+def mix_channels(pixels: Pixels, weights: Array | tuple[float, ...], offset: float = 0, rounded: bool = False) -> Grey:
+    return _mix(np.ascontiguousarray(as_rgb(pixels)), tuple(map(float, weights)), float(offset), rounded)
+
+
+def grey(pixels: Pixels, luma: str = "matlab") -> Grey:
+    """MATLAB's ``rgb2gray``, or the studio-range BT.601 luma of TID2013's tables. 8-bit input is rounded."""
+    if luma == "studio":
+        return studio_ycbcr(pixels, 0)
+    if luma != "matlab":
+        raise unknown("luma", luma, ["matlab", "studio"])
+    if pixels.ndim == 2:
+        return np.ascontiguousarray(pixels, dtype=np.float64)
+    return mix_channels(pixels, _MATLAB_GREY, rounded=pixels.dtype == np.uint8)
+
+
+def studio_ycbcr(pixels: Pixels, channel: int) -> Grey:
+    """One channel of MATLAB's ``rgb2ycbcr``."""
+    return mix_channels(pixels, _STUDIO[channel], _STUDIO_OFFSET[channel], pixels.dtype == np.uint8)
+
+
+def to_ycbcr(pixels: Pixels) -> Array:
+    """Full-range YCbCr as in JPEG, unrounded."""
+    return np.stack([mix_channels(pixels, row, offset) for row, offset in zip(_FULL, _FULL_OFFSET)], axis=-1)
+
+
+def from_ycbcr(ycbcr: Array) -> Array:
+    return (ycbcr - _FULL_OFFSET) @ np.linalg.inv(_FULL).T

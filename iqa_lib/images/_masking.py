@@ -1,0 +1,80 @@
+"""Masking maps and the calibration images of Ponomarenko et al. (Electronic Imaging, 2020)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import ndimage
+
+from .._errors import IQAError
+from .._types import Array, ImageLike, Pixels, Seed
+from ._color import from_ycbcr, grey, to_ycbcr
+from ._dissimilarity import block_errors
+from ._reading import load_pixels, to_uint8
+
+_LEVELS = 20
+
+
+def _components(pixels: Pixels) -> Array:
+    return to_ycbcr(pixels) if pixels.ndim == 3 else pixels[..., None].astype(float)
+
+
+def _masking(components: Array) -> Array:
+    errors = np.stack([block_errors(np.rint(plane)) for plane in np.moveaxis(components, -1, 0)], axis=-1)
+    return ndimage.minimum_filter(errors, size=(5, 5, 1)) / 4 + 3
+
+
+def masking_map(image: ImageLike) -> Array:
+    """The noise variance that becomes visible at each pixel (Eq. 1): M = min(D over 5x5) / 4 + 3.
+
+    Returns
+    -------
+    ndarray
+        (H, W, 3) for full-range Y, Cb and Cr, or (H, W, 1) for a grey image.
+    """
+    return _masking(_components(load_pixels(image)))
+
+
+def calibration_sigma(masking: Array | float, level: int) -> Array:
+    """The standard deviation of the noise in calibration image ``level``, from 1 to 20 (Eq. 2).
+
+    The variance grows geometrically from M at level 2 to 500² at level 20: σ² = M K^(L-2) with
+    K = (500² / M)^(1/18). Level 1 has the invisible σ = 0.3.
+
+    Examples
+    --------
+    >>> [round(float(calibration_sigma(3, level)), 2) for level in (1, 2, 20)]
+    [0.3, 1.73, 500.0]
+    """
+    if level not in range(1, _LEVELS + 1):
+        raise IQAError(f"level is {level}. Calibration images are numbered 1 to {_LEVELS}.")
+    M = np.asarray(masking, dtype=float)
+    K = (500**2 / M) ** (1 / 18)
+    return np.full_like(M, 0.3) if level == 1 else np.sqrt(M * K ** (level - 2))
+
+
+def calibration_images(image: ImageLike, *, rng: Seed = None) -> Iterator[Array]:
+    """Yield the 20 calibration images, from quality 10 down to quality 0 in equal steps.
+
+    Each YCbCr component gets its own noise. Clipping to 0-255 lowers the variance of the last few.
+    """
+    generator = np.random.default_rng(rng)
+    components = _components(load_pixels(image))
+    masking = _masking(components)
+    for level in range(1, _LEVELS + 1):
+        noisy = components + calibration_sigma(masking, level) * generator.standard_normal(components.shape)
+        yield to_uint8(from_ycbcr(noisy) if noisy.shape[2] == 3 else noisy[..., 0])
+
+
+def local_variance(image: ImageLike) -> Array:
+    """The variance of the grey image in a 5x5 window around each pixel."""
+    plane = grey(load_pixels(image))
+    return np.maximum(ndimage.uniform_filter(plane**2, 5) - ndimage.uniform_filter(plane, 5) ** 2, 0)
+
+
+def shaped_noise(image: ImageLike, shape: Array, variance: float, *, rng: Seed = None) -> Array:
+    """Add luminance noise whose variance follows the map ``shape`` and averages ``variance`` (before clipping)."""
+    pixels = load_pixels(image)
+    if shape.shape != pixels.shape[:2] or not (shape.min() >= 0 and shape.mean() > 0):
+        raise IQAError(f"The noise map must have the image's shape {pixels.shape[:2]}, and be positive somewhere.")
+    draw = np.sqrt(shape * variance / shape.mean()) * np.random.default_rng(rng).standard_normal(shape.shape)
+    return to_uint8(pixels + (draw[..., None] if pixels.ndim == 3 else draw))

@@ -1,0 +1,105 @@
+"""Resizing by MATLAB's conventions, on which the authors' numbers depend."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from .._jit import kernel
+from .._types import Array, Grey
+from ._filters import pad
+
+
+def resize(image: Grey, size: float | tuple[int, int], border: str = "mirror") -> Grey:
+    """MATLAB's bicubic ``imresize``, by a factor or to a shape. Neither rounded nor clipped."""
+    if isinstance(size, tuple):
+        axes = [(n, m, m / n) for n, m in zip(image.shape, size)]
+    else:
+        axes = [(n, math.ceil(size * n), size) for n in image.shape]
+    (rows, row_weights), (columns, column_weights) = (_contributions(*axis, border) for axis in axes)
+    if size == 0.5:
+        return _halve(image, rows, columns[0, :3], columns[-1, -4:])
+    return _resample(image, rows, row_weights, columns, column_weights)
+
+
+@lru_cache(maxsize=64)
+def _contributions(length: int, new_length: int, scale: float, border: str) -> tuple[Array, Array]:
+    """For each output sample, the input samples that it draws on and their weights."""
+    stretch = min(scale, 1.0)
+    centres = (np.arange(new_length) + 0.5) / scale - 0.5
+    indices = (np.floor(centres - 2 / stretch)[:, None] + 1 + np.arange(math.ceil(4 / stretch))).astype(np.int64)
+    x = np.abs(stretch * (centres[:, None] - indices))
+    weights = np.where(x <= 1, (1.5 * x - 2.5) * x * x + 1, np.where(x <= 2, ((-0.5 * x + 2.5) * x - 4) * x + 2, 0))
+    if border == "mirror":
+        indices = np.minimum(indices % (2 * length), 2 * length - 1 - indices % (2 * length))
+    return np.clip(indices, 0, length - 1).astype(np.uint64), weights / weights.sum(axis=1, keepdims=True)
+
+
+@kernel
+def _resample(image: Grey, rows: Array, row_weights: Array, columns: Array, column_weights: Array) -> Grey:
+    widened = np.empty((image.shape[0], len(columns)))
+    for i in range(image.shape[0]):
+        source = image[i]
+        for j in range(len(columns)):
+            total = 0.0
+            for k in range(columns.shape[1]):
+                total += column_weights[j, k] * source[columns[j, k]]
+            widened[i, j] = total
+    out = np.zeros((len(rows), len(columns)))
+    for i in range(len(rows)):
+        for k in range(rows.shape[1]):
+            weight, source, target = row_weights[i, k], widened[rows[i, k]], out[i]
+            for j in range(target.size):
+                target[j] += weight * source[j]
+    return out
+
+
+_HALVING = tuple(weight / 256 for weight in (-3, -9, 29, 111, 111, 29, -9, -3))
+
+
+@kernel
+def _halve(image: Grey, rows: Array, before: Array, after: Array) -> Grey:
+    """The factor that most metrics use. Its weights are the same everywhere, so both passes vectorise."""
+    width = image.shape[1]
+    out = np.empty((len(rows), (width + 1) // 2))
+    line = np.empty(2 * out.shape[1] + 6)
+    inner, even, odd = line[3 : 3 + width], np.empty(line.size // 2), np.empty(line.size // 2)
+    for i in range(len(rows)):
+        _halve_down(image, rows[i], inner)
+        for k in range(3):
+            line[k] = inner[before[k]]
+        for k in range(4):
+            line[line.size - 4 + k] = inner[after[k]]
+        for j in range(even.size):
+            even[j], odd[j] = line[2 * j], line[2 * j + 1]
+        for j in range(out.shape[1]):
+            total = 0.0
+            for k in range(4):
+                total += _HALVING[2 * k] * even[j + k] + _HALVING[2 * k + 1] * odd[j + k]
+            out[i, j] = total
+    return out
+
+
+@kernel
+def _halve_down(image: Grey, rows: Array, out: Array) -> None:
+    r, w = (rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], rows[7]), _HALVING
+    for j in range(out.size):
+        total = 0.0
+        for k in range(4):
+            total += w[k] * (image[r[k], j] + image[r[7 - k], j])
+        out[j] = total
+
+
+def box_reduce(image: Grey, factor: int, border: str) -> Grey:
+    """Average factor x factor boxes, and keep every factor-th row and column from the first."""
+    if factor == 1:
+        return image
+    padded = pad(image, ((factor - 1) // 2, factor), border)
+    height, width = (-(-n // factor) * factor for n in image.shape)
+    rows = sum((padded[k:height:factor] for k in range(1, factor)), padded[:height:factor])
+    return sum((rows[:, k:width:factor] for k in range(1, factor)), rows[:, :width:factor]) / factor**2
+
+
+def viewing_factor(image: Array) -> int:
+    """The reduction that brings the shorter side to about 256 pixels."""
+    return max(1, math.floor(min(image.shape[:2]) / 256 + 0.5))

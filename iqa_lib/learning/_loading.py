@@ -1,0 +1,50 @@
+"""Find the model that a caller means."""
+
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from .._errors import IQAError
+from .._files import data_folder
+from .._types import PathLike
+from ..metrics import get_metric
+from ._authors import read_authors_model
+from ._model import Model, read_model
+
+_WEIGHTS = Path(__file__).parent / "weights"
+
+
+def load_model(metric: str, model: Model | PathLike | None = None) -> Model:
+    """The model of a learned metric.
+
+    Parameters
+    ----------
+    model
+        None for the one shipped with the package; "authors" for the authors' own, from the data folder;
+        the path of an .npz file from ``iqa train``; or the path of the authors' files.
+
+    Examples
+    --------
+    >>> load_model("brisque").trained_on
+    ('live',)
+    """
+    entry = get_metric(metric)
+    if not entry.learned:
+        raise IQAError(f"{entry.name} is a formula and takes no model. Leave the model out.")
+    if not isinstance(model, Model):
+        path = _WEIGHTS / f"{entry.name}.npz" if model is None else data_folder() if model == "authors" else Path(model)
+        if not path.exists():
+            fix = "Run `iqa data fetch authors-models`." if model == "authors" else "Give a model's path, or 'authors'."
+            raise IQAError(f"{path}: no such file or folder, so there is no {entry.name} model. {fix}")
+        model = _read(entry.name, path.absolute(), path.stat().st_mtime_ns)
+    if model.metric != entry.name:
+        raise IQAError(f"The model {model.name} is one of {model.metric}, not {entry.name}. Ask for that metric.")
+    return model
+
+
+@lru_cache(maxsize=32)
+def _read(metric: str, path: Path, modified: int) -> Model:
+    if path.is_dir() or path.suffix.lower() == ".mat" or path.name in ("allmodel", "model_89"):
+        return read_authors_model(metric, path)
+    model = read_model(path)
+    return model if path.parent == _WEIGHTS else replace(model, name=path.name)

@@ -1,0 +1,118 @@
+"""A trained model, and its file.
+
+Format 1 is an .npz archive without pickles. Its entry `model` is JSON: the fields of Model, with the estimator
+as a tree of class names and attributes. Arrays in that tree refer to the archive's other entries.
+"""
+
+import io
+import json
+import zipfile
+import zlib
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator
+
+from .._errors import IQAError
+from .._files import write_atomically
+from .._types import Array, PathLike
+from ._fusion import FusionNetwork
+from ._linear_combination import LinearCombination
+from ._mapping import LogisticMapping
+from ._pristine import PristineGaussian
+from ._support_vectors import SupportVectorClassifier, SupportVectorRegressor
+from ._two_stage import TwoStageRegressor
+
+_FORMAT, _VERSION = "iqa-model", 1
+_STORABLE = {
+    estimator.__name__: estimator
+    for estimator in (
+        FusionNetwork, LinearCombination, LogisticMapping, PristineGaussian, SupportVectorClassifier,
+        SupportVectorRegressor, TwoStageRegressor,
+    )
+}
+
+
+@dataclass(frozen=True)
+class Model:
+    """A fitted estimator, with what it reads and what it learned from. Pass it to ``score`` as ``model=``.
+
+    Attributes
+    ----------
+    name
+        What output calls it.
+    inputs
+        The metrics, with their options, whose features are joined into the estimator's input.
+    trained_on
+        The names of the databases that it learned from.
+    evidence
+        Whether the training scores were "human", "borrowed" or "simulated"; "none" if it used no scores.
+    """
+
+    metric: str
+    name: str
+    inputs: tuple[str, ...]
+    estimator: Any
+    higher_is_better: bool
+    trained_on: tuple[str, ...]
+    evidence: str
+    note: str = ""
+
+    def save(self, path: PathLike) -> None:
+        """Write an .npz file that every later release can open."""
+        arrays: dict[str, Any] = {}
+        tree = {field.name: _encode(getattr(self, field.name), arrays) for field in fields(self)}
+        stream = io.BytesIO()
+        np.savez_compressed(stream, model=json.dumps({"format": _FORMAT, "version": _VERSION, **tree}), **arrays)
+        write_atomically(path, stream.getvalue())
+
+
+def read_model(path: Path) -> Model:
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            tree = json.loads(str(archive["model"]))
+            if tree["format"] != _FORMAT:
+                raise ValueError("another program's format")
+            if tree["version"] > _VERSION:
+                raise IQAError(
+                    f"{path}: the model has format version {tree['version']}, newer than the {_VERSION} that this "
+                    "release reads. Upgrade iqa-lib."
+                )
+            return Model(**{field.name: _decode(tree[field.name], archive) for field in fields(Model)})
+    except IQAError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+        raise IQAError(f"{path}: damaged, or not a model file. Copy it again, or rebuild it with `iqa train`.") from error
+
+
+def _encode(value: Any, arrays: dict[str, Array]) -> Any:
+    if isinstance(value, BaseEstimator) and _STORABLE.get(type(value).__name__) is type(value):
+        return {"estimator": type(value).__name__, "state": _encode(vars(value), arrays)}
+    if isinstance(value, np.ndarray) and value.dtype != object:
+        arrays[name := f"array_{len(arrays)}"] = value
+        return {"array": name}
+    if isinstance(value, dict):
+        return {"mapping": {key: _encode(item, arrays) for key, item in value.items()}}
+    if isinstance(value, list | tuple | range):
+        return [_encode(item, arrays) for item in value]
+    if isinstance(value, np.random.Generator):
+        return None
+    if value is None or isinstance(value, str | int | float | np.generic):
+        return value.item() if isinstance(value, np.generic) else value
+    raise IQAError(f"A {type(value).__name__} cannot be saved. Build the model from the estimators of iqa_lib.learning.")
+
+
+def _decode(node: Any, archive: Any) -> Any:
+    if isinstance(node, list):
+        return tuple(_decode(item, archive) for item in node)
+    if not isinstance(node, dict):
+        return node
+    if "array" in node:
+        return archive[node["array"]]
+    if "mapping" in node:
+        return {key: _decode(item, archive) for key, item in node["mapping"].items()}
+    estimator = _STORABLE[node["estimator"]]()
+    vars(estimator).update(_decode(node["state"], archive))
+    return estimator

@@ -1,0 +1,86 @@
+"""Moment-matching fits of the generalised Gaussian distribution, on the authors' grid of shapes."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gamma
+
+from .._errors import IQAError
+from .._jit import kernel
+from .._types import Array
+
+
+@cache
+def _grid() -> tuple[Array, Array]:
+    """Shapes 0.2 to 10, and the ratio E[x²] / E[|x|]² of each, which falls as the shape rises."""
+    alpha = np.arange(200, 10001) / 1000
+    return alpha, gamma(1 / alpha) * gamma(3 / alpha) / gamma(2 / alpha) ** 2
+
+
+def _nearest_shape(rising: Array, target: Array) -> Array:
+    above = np.clip(np.searchsorted(rising, target), 1, len(rising) - 1)
+    nearest = above - (target - rising[above - 1] <= rising[above] - target)
+    return _grid()[0][np.where(np.isnan(target), 0, nearest)]
+
+
+def ggd_shape(mean_square: Array | float, mean_absolute: Array | float) -> Array:
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return _nearest_shape(-_grid()[1], -np.divide(mean_square, np.square(mean_absolute)))
+
+
+@kernel
+def centred_moments(samples: Array, centre: float) -> tuple[float, float]:
+    square = absolute = 0.0
+    for n in range(samples.size):
+        square += (samples[n] - centre) ** 2
+        absolute += abs(samples[n] - centre)
+    return square / samples.size, absolute / samples.size
+
+
+def fit_ggd(samples: Array) -> tuple[float, float]:
+    """The shape and variance of the generalised Gaussian that fits the samples, once centred.
+
+    The shape is 2 for a Gaussian and 1 for a Laplacian. It is searched from 0.2 to 10 in steps of 0.001 [1]_.
+
+    References
+    ----------
+    .. [1] K. Sharifi, A. Leon-Garcia, IEEE Trans. Circuits and Systems for Video Technology 5(1), 1995.
+
+    Examples
+    --------
+    >>> shape, variance = fit_ggd(np.random.default_rng(0).laplace(size=100_000))
+    >>> round(shape, 1), round(variance, 1)
+    (1.0, 2.0)
+    """
+    flat = np.ascontiguousarray(samples, dtype=float).ravel()
+    centre = flat.mean() if flat.size else np.nan
+    if not np.isfinite(centre):
+        raise IQAError("The samples are empty or hold NaN or infinity. Give finite values.")
+    variance, mean_absolute = centred_moments(flat, centre)
+    return float(ggd_shape(variance, mean_absolute)), variance
+
+
+class AsymmetricFit(NamedTuple):
+    alpha: Array
+    eta: Array
+    variance_left: Array
+    variance_right: Array
+    beta_left: Array
+    beta_right: Array
+
+
+def fit_aggd(sums: Array, count: int) -> AsymmetricFit:
+    """Fit asymmetric generalised Gaussians. A side without samples gives NaN and the shape 0.2.
+
+    The last axis of ``sums`` holds Σ|x|, Σx² over x < 0, Σx² over x > 0, and the number of samples on each side.
+    """
+    absolute, square_left, square_right, count_left, count_right = np.moveaxis(sums, -1, 0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        left, right = square_left / count_left, square_right / count_right
+        g = np.sqrt(left / right)
+        R = absolute**2 / (count * (square_left + square_right)) * (g**3 + 1) * (g + 1) / (g**2 + 1) ** 2
+    alpha = _nearest_shape(1 / _grid()[1], R)
+    g1, g2, g3 = gamma(1 / alpha), gamma(2 / alpha), gamma(3 / alpha)
+    beta_left, beta_right = np.sqrt(left * g1 / g3), np.sqrt(right * g1 / g3)
+    return AsymmetricFit(alpha, (beta_right - beta_left) * g2 / g1, left, right, beta_left, beta_right)

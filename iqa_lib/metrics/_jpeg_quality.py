@@ -1,0 +1,63 @@
+"""The no-reference JPEG quality score of 2002."""
+
+import numpy as np
+
+from .._jit import kernel
+from .._types import Array, Grey
+
+_ORIGINAL = (-245.8909, 261.9373, -0.02398886, 0.01601664, 0.00642859)
+_REFITTED = (-927.4240, 850.8986, 0.02354451, 0.01287548, -0.0341479)
+
+
+def jpeg_quality(image: Grey) -> float:
+    """Quality from about 1 to 10: α + β B^γ1 A^γ2 Z^γ3, from blockiness, activity and zero crossings.
+
+    Where the release would take a power of zero or less, we count one grey level in the whole image instead.
+
+    References
+    ----------
+    .. [1] Z. Wang, H. R. Sheikh, A. C. Bovik, "No-Reference Perceptual Quality Assessment of JPEG Compressed
+       Images", ICIP 2002.
+    """
+    return _power_law(image, _ORIGINAL)
+
+
+def jpeg_quality_refitted(image: Grey) -> float:
+    """The same formula with the constants inside BIQI's release: lower is better, from about 0 to 100."""
+    return _power_law(image, _REFITTED)
+
+
+def jpeg_features(image: Grey) -> Array:
+    """Blockiness B, activity A and the zero-crossing rate Z, each averaged over both directions."""
+    return (_along(image, 0, 1) + _along(image, 1, 0)) / 2
+
+
+def _power_law(image: Grey, constants: tuple[float, ...]) -> float:
+    alpha, beta, *gammas = constants
+    features = jpeg_features(image)
+    return float(alpha + beta * np.prod(np.where(features > 0, features, 1 / image.size) ** np.array(gammas)))
+
+
+@kernel
+def _along(image: Grey, down: int, across: int) -> Array:
+    height, width = image.shape
+    length, lines = (height, width) if down else (width, height)
+    activity = boundaries = 0.0
+    crossings = 0
+    for i in range(height - down):
+        first, second = image[i], image[i + down, across:]
+        total = 0.0
+        for j in range(second.size):
+            total += abs(second[j] - first[j])
+        activity += total
+        if across:
+            for k in range(1, width // 8):
+                boundaries += abs(second[8 * k - 1] - first[8 * k - 1])
+        elif i % 8 == 7 and i < height // 8 * 8 - 1:
+            boundaries += total
+        if i + 2 * down < height:
+            third = image[i + 2 * down, 2 * across :]
+            for j in range(third.size):
+                crossings += (second[j] - first[j]) * (third[j] - second[j]) < 0
+    B = boundaries / (lines * (length // 8 - 1))
+    return np.array([B, (8 * activity / (lines * (length - 1)) - B) / 7, crossings / (lines * (length - 2))])

@@ -1,0 +1,75 @@
+"""NFERM: features from the free-energy principle."""
+
+import numpy as np
+
+from .._types import Array, Grey
+from ..images._filters import filter_valid, gaussian_taps
+from ..images._resizing import box_reduce, viewing_factor
+from ._brisque import brisque_features
+from ._free_energy import autoregressive_prediction, residual_entropy
+from ._fsim import feature_similarity, weighted_mean
+from ._psnr import psnr
+from ._ssim import WINDOW, contrast_and_structure
+
+# Slope and intercept from structural degradation to free energy, for features 12 to 23.
+_LINES = np.array(
+    [
+        [-13.27934498402949, 15.194312694193723],
+        [-7.986105023456117, 8.296115241391323],
+        [-13.019297062140529, 14.988376991413752],
+        [-7.842698839095068, 8.32187808801138],
+        [-12.398949381577271, 14.807988726879973],
+        [-6.768731175932084, 8.166230083316428],
+        [-13.32641076161084, 15.235675977580286],
+        [-8.001280168803635, 8.309294774379211],
+        [-13.09596370761109, 15.050980954536673],
+        [-7.845142783595249, 8.328218825906431],
+        [-12.377522781553779, 14.7949087343474],
+        [-6.825502387433165, 8.19732898806016],
+    ]
+)
+
+
+def nferm_features(image: Grey) -> Array:
+    """23 features in the release's order: four of BRISQUE's, six comparisons of the image with its
+    autoregressive prediction, the free energy, and twelve of structural degradation.
+
+    The last twelve jump where the free energy crosses 5 bits.
+
+    References
+    ----------
+    .. [1] K. Gu, G. Zhai, X. Yang, W. Zhang, "Using Free Energy Principle for Blind Image Quality Assessment",
+       IEEE TMM 17(1), 2015.
+    """
+    prediction = autoregressive_prediction(image)
+    F = residual_entropy(image - prediction)
+    factor = viewing_factor(image)
+    fidelity = psnr(box_reduce(image, factor, "mirror"), box_reduce(prediction, factor, "mirror"))
+    gradient, phase, weight = feature_similarity(
+        box_reduce(image, factor, "zero"), box_reduce(prediction, factor, "zero")
+    )
+    contrast, structure = contrast_and_structure(prediction, image, WINDOW)
+    degradation = _structural_degradation(box_reduce(image, 2, "mirror")) * (-1 if F > 5 else 1)
+    return np.concatenate(
+        [
+            brisque_features(image)[[0, 1, 18, 19]],
+            [min(fidelity, 1000), weight.mean(), gradient.mean(), weighted_mean(gradient * phase, weight)],
+            [contrast.mean(), structure.mean(), F],
+            _LINES[:, 0] * degradation + _LINES[:, 1] - F,
+        ]
+    )
+
+
+def _structural_degradation(J: Grey) -> Array:
+    """Two structure maps for each of three windows, averaged over the rims of 4x4 blocks and then their cores."""
+    rims, cores = [], []
+    for size in 11, 7, 3:
+        window, h = gaussian_taps(size, 1.5), size // 2
+        mu, Y = filter_valid(J, window), J[h:-h, h:-h].copy()
+        spreads = (np.sqrt(np.maximum(squares - mu**2, 0)) for squares in (filter_valid(J**2, window), Y**2))
+        core = np.outer(*(np.isin(np.arange(2 * h, n - 2 * h) % 4, (1, 2)) for n in J.shape))
+        for a, b in (Y, mu), tuple(spreads):
+            structure = contrast_and_structure(a, b, window)[1]
+            rims.append(structure[~core].mean())
+            cores.append(structure[core].mean())
+    return np.array(rims + cores)

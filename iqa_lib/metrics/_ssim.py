@@ -1,0 +1,84 @@
+"""Structural similarity."""
+
+import numpy as np
+
+from .._jit import kernel
+from .._types import Array, Grey
+from ..images._filters import filter_along, gaussian_taps, window_covariances
+from ..images._resizing import box_reduce, viewing_factor
+
+C1, C2 = (0.01 * 255) ** 2, (0.03 * 255) ** 2
+WINDOW = gaussian_taps(11, 1.5)
+
+
+def ssim(image: Grey, reference: Grey, *, downsample: bool = False) -> float:
+    """The mean of (2 μa μb + C1)(2 σab + C2) / ((μa² + μb² + C1)(σa² + σb² + C2)) under an 11x11 Gaussian window.
+
+    This is the authors' first release. With ``downsample``, both images are first reduced to about 256 pixels
+    a side, as in their later one.
+
+    References
+    ----------
+    .. [1] Z. Wang, A. C. Bovik, H. R. Sheikh, E. P. Simoncelli, "Image Quality Assessment: From Error Visibility
+       to Structural Similarity", IEEE TIP 13(4), 2004.
+    """
+    if downsample:
+        image, reference = (box_reduce(plane, viewing_factor(plane), "mirror") for plane in (image, reference))
+    return mean_similarity(image, reference, True)
+
+
+def similarity(x: Array, y: Array, constant: float) -> Array:
+    return (2 * x * y + constant) / (x * x + y * y + constant)
+
+
+def contrast_and_structure(a: Grey, b: Grey, window: tuple[float, ...]) -> tuple[Grey, Grey]:
+    """The maps of SSIM's contrast factor and of its structure factor."""
+    variance_a, variance_b, covariance = window_covariances(a, b, window)
+    shared = 2 * np.sqrt(np.maximum(variance_a, 0) * np.maximum(variance_b, 0)) + C2
+    return shared / (variance_a + variance_b + C2), (2 * covariance + C2) / shared
+
+
+@kernel
+def mean_similarity(a: Grey, b: Grey, with_luminance: bool) -> float:
+    """Mean SSIM, or the mean of its contrast and structure term alone."""
+    height, width = a.shape
+    # Each row of the ring holds a, b, a² + b² and ab end to end, so one long loop filters all four.
+    stride = (width + 7) // 8 * 8
+    ring, line, moments = np.zeros((11, 4, stride)), np.zeros(4 * stride + 10), np.empty((4, stride))
+    flat_ring, flat_moments = ring.reshape(11, -1), moments.reshape(-1)
+    total = 0.0
+    for i in range(height):
+        _enter_row(a[i], b[i], ring[i % 11])
+        if i >= 10:
+            _filter_ring(flat_ring, i + 1, line)
+            filter_along(line, WINDOW, flat_moments)
+            total += _row_similarity(moments, width - 10, with_luminance)
+    return total / ((height - 10) * (width - 10))
+
+
+@kernel
+def _enter_row(a: Array, b: Array, slot: Array) -> None:
+    for j in range(a.size):
+        slot[0, j], slot[1, j], slot[2, j], slot[3, j] = a[j], b[j], a[j] ** 2 + b[j] ** 2, a[j] * b[j]
+
+
+@kernel
+def _filter_ring(ring: Array, oldest: int, line: Array) -> None:
+    for j in range(ring.shape[1]):
+        total = 0.0
+        for k in range(11):
+            total += WINDOW[k] * ring[np.uint64((oldest + k) % 11), j]
+        line[j] = total
+
+
+@kernel
+def _row_similarity(moments: Array, count: int, with_luminance: bool) -> float:
+    total = 0.0
+    for j in range(count):
+        product, squares = 2 * moments[0, j] * moments[1, j], moments[0, j] ** 2 + moments[1, j] ** 2
+        numerator, denominator = 2 * moments[3, j] - product + C2, moments[2, j] - squares + C2
+        if with_luminance:
+            numerator *= product + C1
+            denominator *= squares + C1
+        total += numerator / denominator
+    return total
