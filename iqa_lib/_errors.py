@@ -19,7 +19,7 @@ def warn(message: str) -> None:
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> IQAError:
     """The error for a name that is not among the known ones."""
-    choices = list(known)
+    choices = list(map(str, known))
     close = get_close_matches(str(name), choices, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     return IQAError(f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(choices) or '(there are none)'}.")

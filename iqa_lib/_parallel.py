@@ -56,7 +56,9 @@ def _connect(scheduler: str) -> Any:
     try:
         return Client(scheduler, timeout=10)
     except (OSError, ValueError) as error:
-        raise IQAError(f"No Dask scheduler answers at {scheduler}. Start `dask scheduler`, or fix the address.") from error
+        raise IQAError(
+            f"No Dask scheduler answers at {scheduler}. Start `dask scheduler`, or fix the address."
+        ) from error
 
 
 def parallel_map(

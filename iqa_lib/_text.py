@@ -1,7 +1,5 @@
 """Write text into CSV and LaTeX so that it stays text."""
 
-import csv
-import io
 import math
 import numbers
 import re
@@ -57,10 +55,6 @@ def to_csv(table: Any, *, digits: int | None = None) -> str:
     """A DataFrame's columns as CSV."""
     rows = table.itertuples(index=False, name=None)
     return csv_line(map(str, table.columns)) + "".join(csv_line(row, digits=digits) for row in rows)
-
-
-def parse_csv_line(line: str) -> list[str]:
-    return [unescape_cell(cell) for cell in next(csv.reader(io.StringIO(line)), [])]
 
 
 def to_latex(table: Any, caption: str) -> str:

@@ -1,8 +1,10 @@
 """Rated images as one kind of table: read the public databases, or build and augment your own."""
 
 from ._augmentation import augment_database, search_transformations
+from ._borrowing import borrow_scores
 from ._building import build_multidistortion, build_renderings
 from ._demo import simulate_scores
+from ._expanding import add_calibration_images, merge_databases
 from ._fetching import fetch
 from ._label_curves import LabelCurve, label_curve
 from ._loading import database_or_demo, find_database, list_databases, load_database
@@ -10,7 +12,22 @@ from ._manifest import write_manifest
 from ._table import describe, with_scores
 
 __all__ = [
-    "LabelCurve", "augment_database", "build_multidistortion", "build_renderings", "database_or_demo", "describe",
-    "fetch", "find_database", "label_curve", "list_databases", "load_database", "search_transformations",
-    "simulate_scores", "with_scores", "write_manifest",
+    "LabelCurve",
+    "add_calibration_images",
+    "augment_database",
+    "borrow_scores",
+    "build_multidistortion",
+    "build_renderings",
+    "database_or_demo",
+    "describe",
+    "fetch",
+    "find_database",
+    "label_curve",
+    "list_databases",
+    "load_database",
+    "merge_databases",
+    "search_transformations",
+    "simulate_scores",
+    "with_scores",
+    "write_manifest",
 ]

@@ -16,7 +16,9 @@ def rar_tool() -> str:
     """Python cannot unpack RAR; libarchive's tar can, and is `tar` on macOS and Windows."""
     tool = shutil.which("bsdtar") or (shutil.which("tar") if sys.platform in ("darwin", "win32") else None)
     if tool is None:
-        raise IQAError("Unpacking a .rar archive needs bsdtar. Install it (the package libarchive-tools) and try again.")
+        raise IQAError(
+            "Unpacking a .rar archive needs bsdtar. Install it (the package libarchive-tools) and try again."
+        )
     return tool
 
 
@@ -37,7 +39,9 @@ def unpack(archive: Path, folder: Path) -> None:
         raise IQAError(f"{archive}: {error}. Unpack it with 7-Zip into the data folder.") from error
     except (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError) as error:
         archive.unlink()
-        raise IQAError(f"{archive.name}: the download is damaged or is not an archive ({error}). Fetch it again.") from error
+        raise IQAError(
+            f"{archive.name}: the download is damaged or is not an archive ({error}). Fetch it again."
+        ) from error
 
 
 def _unpack_as_tar_stream(archive: Path, folder: Path) -> None:

@@ -100,7 +100,9 @@ def augment_database(
     seed = int(np.random.default_rng(rng).integers(2**32))
     task = partial(_augment_scene, rated=rated, folder=folder, new_levels=new_levels, tolerance=tolerance, seed=seed)
     scenes = parallel_map(task, list(rated["reference"].unique()), label="augmenting")
-    added = pd.DataFrame([row for scene in scenes for row in scene]).assign(evidence="simulated", label="model-labelled")
+    added = pd.DataFrame([row for scene in scenes for row in scene]).assign(
+        evidence="simulated", label="model-labelled"
+    )
     augmented = make_database(
         pd.concat([rated, added], ignore_index=True),
         name=f"{name}_augmented",

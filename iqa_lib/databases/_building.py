@@ -36,7 +36,9 @@ class Condition(NamedTuple):
     apply: Callable[[Array, int], Array]
 
 
-def build_multidistortion(pristine: Pristine, design: str, out: PathLike | None = None, *, rng: Seed = 0) -> pd.DataFrame:
+def build_multidistortion(
+    pristine: Pristine, design: str, out: PathLike | None = None, *, rng: Seed = 0
+) -> pd.DataFrame:
     """Distort pristine images as in MD-IVL (Corchs and Gasparini 2017). The images have no scores yet.
 
     Parameters
@@ -89,7 +91,9 @@ def _rendered(name: str, strength: float, image: Array, seed: int) -> Array:
     return render(image, name, strength)
 
 
-def build(pristine: Pristine, conditions: Sequence[Condition], name: str, out: PathLike | None, rng: Seed) -> pd.DataFrame:
+def build(
+    pristine: Pristine, conditions: Sequence[Condition], name: str, out: PathLike | None, rng: Seed
+) -> pd.DataFrame:
     folder = Path(out).absolute() if out else cache_folder() / "databases" / name
     seed = int(np.random.default_rng(rng).integers(2**32))
     task = partial(_build_scene, conditions=conditions, folder=folder, seed=seed)

@@ -69,7 +69,9 @@ def fetch(name: str, root: PathLike | None = None, *, mirror: str | None = None)
             if source:
                 read_public(source, FileIndex(staging), require_images=True)
         except MissingDatabaseError:
-            raise IQAError(f"The downloads in {kept} do not hold {folder_name}. Delete them and check the source.") from None
+            raise IQAError(
+                f"The downloads in {kept} do not hold {folder_name}. Delete them and check the source."
+            ) from None
     shutil.rmtree(kept)
     return target
 
@@ -87,7 +89,9 @@ def _download(download: _Download, folder: Path, mirror: str | None) -> Path:
     except OSError as error:
         status = getattr(getattr(error, "response", None), "status_code", None)
         cause = f"HTTP {status}" if status else error.strerror or type(error).__name__
-        raise IQAError(f"{url}: the download failed ({cause}). Try again, or put the file in {folder} by hand.") from error
+        raise IQAError(
+            f"{url}: the download failed ({cause}). Try again, or put the file in {folder} by hand."
+        ) from error
     except ValueError as error:
         raise IQAError(f"{url}: the file does not have the expected SHA-256 digest. Try another source.") from error
     finally:

@@ -15,7 +15,11 @@ from ._locating import FileIndex
 _LIVE_FOLDERS = {"jp2k": 227, "jpeg": 233, "wn": 174, "gblur": 174, "fastfading": 174}
 _CSIQ_TOKENS = {"1": "AWGN", "2": "JPEG", "3": "jpeg2000", "4": "fnoise", "5": "BLUR", "6": "contrast"}
 _CIDIQ_FOLDERS = (
-    "1_JPEG2000_Compression", "2_JPEG_Compression", "3_Poisson_Noise", "4_Gaussian_Blur", "5_SGCK_Gamut_Mapping",
+    "1_JPEG2000_Compression",
+    "2_JPEG_Compression",
+    "3_Poisson_Noise",
+    "4_Gaussian_Blur",
+    "5_SGCK_Gamut_Mapping",
     "6_DeltaE_Gamut_Mapping",
 )
 _TID_METRICS = "PSNR PSNRc SSIM MSSIM PSNRHVS PSNRHVSM PSNRHA PSNRHMA VIFP NQM WSNR VSNR FSIM FSIMc"
@@ -39,10 +43,13 @@ def _beside(path: Path, name: str, index: FileIndex) -> str:
 
 
 def read_live(path: Path, index: FileIndex) -> pd.DataFrame:
-    stored, names = _mat(path), [f"{folder}/img{n + 1}.bmp" for folder, size in _LIVE_FOLDERS.items() for n in range(size)]
+    stored, names = (
+        _mat(path),
+        [f"{folder}/img{n + 1}.bmp" for folder, size in _LIVE_FOLDERS.items() for n in range(size)],
+    )
     references = [f"refimgs/{name}" for name in _mat(_beside(path, "refnames_all.mat", index))["refnames_all"]]
     rows = pd.DataFrame({"image": names, "reference": references, "score": stored["dmos"]})
-    settings = {}
+    settings: dict[str, float] = {}
     for folder in _LIVE_FOLDERS:
         for info in index.best(f"{folder}/info.txt", below=path.parent, depth=2)[:1]:
             lines = filter(None, map(str.split, Path(info).read_text(encoding="latin-1").splitlines()))

@@ -29,7 +29,9 @@ class FileIndex:
                 self._by_name[name.lower().replace(" ", "_")].append(f"{parent}{os.sep}{name}")
 
     def matching(self, pattern: str) -> list[Path]:
-        return sorted(Path(path) for name, paths in self._by_name.items() if fnmatchcase(name, pattern) for path in paths)
+        return sorted(
+            Path(path) for name, paths in self._by_name.items() if fnmatchcase(name, pattern) for path in paths
+        )
 
     def best(self, written: str, *, below: Path | None = None, depth: int = 1) -> list[str]:
         """The files that share the longest ending with a written path, of at least ``depth`` parts."""

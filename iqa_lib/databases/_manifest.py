@@ -27,7 +27,9 @@ _ALIASES = {
 _NUMERIC = ("score", "std", "sigma", "quality", "strength", "psnr")
 
 
-def read_manifest(path: Path, root: Path | None, *, higher_is_better: bool | None, require_images: bool) -> pd.DataFrame:
+def read_manifest(
+    path: Path, root: Path | None, *, higher_is_better: bool | None, require_images: bool
+) -> pd.DataFrame:
     table = read_table(path, {*_ALIASES, *(alias for aliases in _ALIASES.values() for alias in aliases)})
     headers = set(map(header_key, table.columns))
     rows = name_columns(table, _ALIASES)
@@ -100,7 +102,9 @@ def _locate(rows: pd.DataFrame, folders: list[Path]) -> None:
         for folder in folders if written else ():
             found = index_of(folder).best(written, depth=1 if from_elsewhere else len(path_parts(written)))
             if len(found) > 1:
-                raise IQAError(f"{where(rows, row)}: {written} could be {found[0]} or {found[1]}. Write its folder too.")
+                raise IQAError(
+                    f"{where(rows, row)}: {written} could be {found[0]} or {found[1]}. Write its folder too."
+                )
             if found:
                 return found[0]
         return None

@@ -60,7 +60,9 @@ def read_score_file(source: Source, path: Path, reader: Reader, index: FileIndex
     except IQAError:
         raise
     except (OSError, ValueError, KeyError, IndexError, TypeError, MatReadError) as error:
-        raise IQAError(f"{path}: cannot be read as the scores of {source.name} ({error}). Download it again.") from error
+        raise IQAError(
+            f"{path}: cannot be read as the scores of {source.name} ({error}). Download it again."
+        ) from error
     rows = written.reset_index(drop=True).join(meanings)
     rows["name"] = ["/".join(path_parts(name)[-source.depth :]) for name in rows["image"]]
     rows["scene"] = [path_parts(name)[-1].rpartition(".")[0] for name in rows["reference"]]
@@ -84,7 +86,9 @@ def read_score_file(source: Source, path: Path, reader: Reader, index: FileIndex
     if present < source.rated and f"{present} of {source.rated}" not in " ".join(notes):
         notes.append(f"This copy has {present} of {source.rated} rated images.")
     note = " ".join(filter(None, notes))
-    return make_database(rows, name=source.name, higher_is_better=source.higher_is_better, credit=source.credit, note=note)
+    return make_database(
+        rows, name=source.name, higher_is_better=source.higher_is_better, credit=source.credit, note=note
+    )
 
 
 def _not_ours(name: str) -> dict[str, object]:

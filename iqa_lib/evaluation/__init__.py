@@ -8,6 +8,19 @@ from ._extraction import extract_features, score_images
 from ._resampling import Interval, image_splits, scene_interval, scene_splits
 
 __all__ = [
-    "Evaluation", "Interval", "Logistic", "agreement", "benchmark", "compare_metrics", "evaluate", "extract_features",
-    "fit_logistic", "image_splits", "plcc", "scene_interval", "scene_splits", "score_images", "srocc",
+    "Evaluation",
+    "Interval",
+    "Logistic",
+    "agreement",
+    "benchmark",
+    "compare_metrics",
+    "evaluate",
+    "extract_features",
+    "fit_logistic",
+    "image_splits",
+    "plcc",
+    "scene_interval",
+    "scene_splits",
+    "score_images",
+    "srocc",
 ]

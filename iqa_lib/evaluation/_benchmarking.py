@@ -51,7 +51,9 @@ def benchmark(
     return pd.DataFrame(table)
 
 
-def compare_metrics(predictions: pd.DataFrame, database: pd.DataFrame, *, repeats: int = 2000, rng: Seed = 0) -> pd.DataFrame:
+def compare_metrics(
+    predictions: pd.DataFrame, database: pd.DataFrame, *, repeats: int = 2000, rng: Seed = 0
+) -> pd.DataFrame:
     """Paired tests of the difference in SROCC between every two columns of aligned predictions.
 
     Both metrics see the same draws of scenes. `p` is the two-sided bootstrap p-value, for one comparison.
@@ -61,7 +63,9 @@ def compare_metrics(predictions: pd.DataFrame, database: pd.DataFrame, *, repeat
     for a, b in zip(*np.nonzero(~np.eye(len(names), dtype=bool))):
         differences = draws[:, a] - draws[:, b]
         tail = (min(np.sum(differences <= 0), np.sum(differences >= 0)) + 1) / (repeats + 1)
-        rows.append((names[a], names[b], values[a] - values[b], *np.percentile(differences, [2.5, 97.5]), min(1, 2 * tail)))
+        rows.append(
+            (names[a], names[b], values[a] - values[b], *np.percentile(differences, [2.5, 97.5]), min(1, 2 * tail))
+        )
     return pd.DataFrame(rows, columns=["first", "second", "difference", "low", "high", "p"])
 
 

@@ -99,4 +99,6 @@ def _run_splits(
 
 def subsets(distortions: Array, by_distortion: bool) -> dict[str, Array]:
     each = {str(name): distortions == name for name in np.unique(distortions) if by_distortion}
-    return {"all": np.ones(len(distortions), bool)} | {name: rows for name, rows in each.items() if rows.sum() >= _FEWEST}
+    return {"all": np.ones(len(distortions), bool)} | {
+        name: rows for name, rows in each.items() if rows.sum() >= _FEWEST
+    }

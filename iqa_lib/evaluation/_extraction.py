@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from ..metrics._metric import Extractor, Picture
 from ..metrics._registry import get_extractor
 from ._cache import content_digest, entry_path, recall, remember
 
-Images = pd.DataFrame | Iterable[ImageLike]
+Images: TypeAlias = pd.DataFrame | Iterable[ImageLike]
 Pair = tuple[ImageLike, ImageLike | None]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from .._errors import unknown
 from .._jit import kernel
 from .._types import Array
-from ._display import KNEE, SRGB, Display
+from ._display import KNEE, SRGB, Display, lab_to_xyz
 
 # The lightness of the grey from which each attribute is measured; chroma starts at the colour's own.
 ANCHORS = {"vividness": 0.0, "depth": 100.0, "clarity": 50.0, "chroma": None}
@@ -31,6 +31,12 @@ class Gamut:
         mixing = (1 - shrink) * np.eye(3) + shrink * display._matrix()[1]
         to_cube = np.linalg.inv(display._matrix() @ mixing) / (1 - black)[:, None]
         return cls(to_cube, -black / (1 - black))
+
+    def cube(self, lab: Array) -> Array:
+        return self.to_cube @ lab_to_xyz(lab) + self.origin[:, None]
+
+    def contains(self, lab: Array) -> Array:
+        return (np.abs(self.cube(lab) - 0.5) <= 0.5 + 1e-9).all(axis=0)
 
     def reach(self, start: Array, direction: Array) -> Array:
         """How far each (3, n) ray runs before it first leaves the gamut, to 0.05 ΔE."""

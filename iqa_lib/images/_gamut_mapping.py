@@ -5,14 +5,13 @@ from scipy.special import ndtr
 
 from .._jit import kernel
 from .._types import Array
-from ._display import KNEE, lab_to_xyz, xyz_to_lab
+from ._display import KNEE, xyz_to_lab
 from ._gamut import Gamut
 
 
 def clip_to_nearest(lab: Array, target: Gamut) -> Array:
     """Move each colour outside the target to the colour inside at the least ΔE."""
-    cube = target.to_cube @ lab_to_xyz(lab) + target.origin[:, None]
-    outside = (np.abs(cube - 0.5) > 0.5).any(axis=0)
+    cube, outside = target.cube(lab), ~target.contains(lab)
     to_xyz = np.linalg.inv(target.to_cube)
     nearest = _nearest(lab[:, outside].T.copy(), np.clip(cube[:, outside].T, 0, 1).copy(), to_xyz, target.origin)
     mapped = lab.copy()
@@ -53,7 +52,10 @@ def sgck(lab: Array, source: Gamut, target: Gamut) -> Array:
     """Sigmoidal lightness mapping, then knee compression towards the grey of the target's cusp (CIE 156:2004)."""
     darkest = _lab_of(np.zeros((3, 1)), target)[0, 0]
     blacks = [5, 10, 15, 20]
-    centre, spread = np.interp(darkest, blacks, [53.7, 56.8, 58.2, 60.6]), np.interp(darkest, blacks, [43, 40, 35, 34.5])
+    centre, spread = (
+        np.interp(darkest, blacks, [53.7, 56.8, 58.2, 60.6]),
+        np.interp(darkest, blacks, [43, 40, 35, 34.5]),
+    )
     low, high = ndtr(-centre / spread), ndtr((100 - centre) / spread)
     sigmoidal = darkest + (100 - darkest) * (ndtr((lab[0] - centre) / spread) - low) / (high - low)
     cubed = np.hypot(lab[1], lab[2]) ** 3

@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -167,11 +167,14 @@ def write_png(pixels: Pixels, path: PathLike) -> None:
     write_atomically(path, png_bytes(pixels))
 
 
-def find_images(folder: PathLike) -> Iterator[Path]:
+def find_images(folder: PathLike, on_error: Callable[[str], None] | None = None) -> Iterator[Path]:
     """The image files below a folder, in order of name. Hidden files and folders are passed over."""
 
     def refuse(error: OSError) -> None:
-        raise IQAError(f"{error.filename}: cannot be listed ({error.strerror}). Check the path and its permissions.")
+        message = f"{error.filename}: cannot be listed ({error.strerror}). Check the path and its permissions."
+        if on_error is None:
+            raise IQAError(message)
+        on_error(message)
 
     for parent, folders, files in os.walk(folder, onerror=refuse):
         folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")

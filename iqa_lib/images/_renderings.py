@@ -79,9 +79,15 @@ def render(image: ImageLike, rendering: str, strength: float, *, display: Displa
 
 def _along_ray(attribute: str, lab: Array, factor: float, display: Display) -> Array:
     length, direction = rays(lab, attribute)
-    if factor < 1:
-        direction = -direction
-    return lab + direction * np.minimum(abs(factor - 1) * length, Gamut.of(display).reach(lab, direction))
+    gamut = Gamut.of(display)
+    if factor >= 1:
+        return lab + direction * np.minimum((factor - 1) * length, gamut.reach(lab, direction))
+    # The gamut is not convex, so the way back to the anchor can leave it. Such colours give up some chroma.
+    moved = lab - direction * (1 - factor) * length
+    outside = ~gamut.contains(moved)
+    greys, hues = moved[:, outside] * [[1], [0], [0]], rays(moved[:, outside], "chroma")[1]
+    moved[:, outside] = greys + hues * gamut.reach(greys, hues)
+    return moved
 
 
 def _into_smaller_gamut(method: str, lab: Array, shrink: float, display: Display) -> Array:

@@ -8,6 +8,11 @@ from ._support_vectors import SupportVectorClassifier, SupportVectorRegressor
 from ._two_stage import TwoStageRegressor
 
 __all__ = [
-    "LinearCombination", "LogisticMapping", "Model", "SupportVectorClassifier", "SupportVectorRegressor",
-    "TwoStageRegressor", "load_model",
+    "LinearCombination",
+    "LogisticMapping",
+    "Model",
+    "SupportVectorClassifier",
+    "SupportVectorRegressor",
+    "TwoStageRegressor",
+    "load_model",
 ]

@@ -91,7 +91,9 @@ def _biqi(path: Path) -> Parts:
         for name, suffix in {"jp2k": "jp2k", "noise": "wn", "blur": "blur", "fastfading": "ff"}.items()
     }
     classifier = _text_machine(path, path.with_name("range2"))
-    return ("biqi", "_jpeg_refitted"), _two_stage(classifier, modules, modules={"jpeg": LogisticMapping(18)}, n_columns=18)
+    return ("biqi", "_jpeg_refitted"), _two_stage(
+        classifier, modules, modules={"jpeg": LogisticMapping(18)}, n_columns=18
+    )
 
 
 def _niqe(path: Path) -> Parts:

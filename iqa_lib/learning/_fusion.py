@@ -1,1 +1,83 @@
-class FusionNetwork: ...
+"""The model of fusion: small neural networks for quality and for the kind of distortion."""
+
+import warnings
+from typing import Any, Self
+
+import numpy as np
+from scipy.spatial.distance import cdist
+from scipy.special import expit, softmax
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.cluster import KMeans
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.neural_network import MLPClassifier, MLPRegressor
+
+from .._parallel import parallel_map
+from .._types import Array
+from ._support_vectors import checked_features
+
+Layers = tuple[tuple[Array, Array], ...]
+_FAMILIAR_SHARE = 0.998
+_PROTOTYPES = 200
+
+
+class FusionNetwork(RegressorMixin, BaseEstimator):
+    """Learns impairment from 0 (pristine) to 1 (the worst rated), and predicts quality from 100 down to 0."""
+
+    def __init__(self, members: int = 6, epochs: int = 60, seed: int = 0) -> None:
+        self.members, self.epochs, self.seed = members, epochs, seed
+
+    def fit(self, X: Array, y: Array, distortions: Array) -> Self:
+        """An image with two distortions has both names, joined by "+". One with none known has ""."""
+        X = checked_features(X)
+        self.mean_, self.deviation_ = X.mean(axis=0), X.std(axis=0) + 1e-3
+        Z = self._standardised(X).astype(np.float32)
+        rows, names = zip(*((row, name) for row, label in enumerate(distortions) for name in label.split("+") if name))
+        self.distortions_ = tuple(sorted(set(names)))
+        common: dict[str, Any] = {"batch_size": 128, "max_iter": self.epochs, "n_iter_no_change": self.epochs}
+        tasks = [
+            (MLPRegressor(hidden_layer_sizes=(128, 64), alpha=0.05, random_state=self.seed + k, **common), Z, 4 * y - 2)
+            for k in range(self.members)
+        ]
+        classifier = MLPClassifier((64,), alpha=0.05, random_state=self.seed, **common)
+        tasks.append((classifier, Z[list(rows)], np.array(names)))
+        *members, self.classifier_ = parallel_map(_train, tasks, label="networks", processes=True)
+        self.members_ = tuple(members)
+        clusters = KMeans(min(_PROTOTYPES, len(Z) // 10), n_init=1, random_state=self.seed).fit(Z)
+        self.prototypes_ = clusters.cluster_centers_
+        self.familiar_within_ = float(np.quantile(self._novelty(X), _FAMILIAR_SHARE))
+        return self
+
+    def predict(self, X: Array) -> Array:
+        Z = self._standardised(X)
+        # A smooth squeeze, not a clip, so that even the best and the worst images keep their order.
+        return 100 * expit(-1.5 * np.mean([_forward(member, Z)[:, 0] for member in self.members_], axis=0))
+
+    def distortion_probabilities(self, X: Array) -> Array:
+        return softmax(_forward(self.classifier_, self._standardised(X)), axis=1)
+
+    def is_unfamiliar(self, X: Array) -> Array:
+        """Whether an image lies further from every prototype than 99.8% of the training images did."""
+        return self._novelty(X) > self.familiar_within_
+
+    def _novelty(self, X: Array) -> Array:
+        return cdist(self._standardised(X), self.prototypes_).min(axis=1)
+
+    def _standardised(self, X: Array) -> Array:
+        return (checked_features(X, len(self.mean_)) - self.mean_) / self.deviation_
+
+
+def _train(task: tuple[Any, Array, Array]) -> Layers:
+    """Train for a fixed number of epochs, the last third at a tenth of the rate so that the weights settle."""
+    network, Z, y = task
+    epochs = network.max_iter
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        network.set_params(max_iter=epochs - epochs // 3).fit(Z, y)
+        network.set_params(max_iter=max(1, epochs // 3), learning_rate_init=1e-4, warm_start=True).fit(Z, y)
+    return tuple(zip(network.coefs_, network.intercepts_))
+
+
+def _forward(layers: Layers, values: Array) -> Array:
+    for weights, biases in layers[:-1]:
+        values = np.maximum(values @ weights + biases, 0)
+    return values @ layers[-1][0] + layers[-1][1]

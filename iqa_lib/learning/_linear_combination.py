@@ -49,7 +49,9 @@ class LinearCombination(RegressorMixin, BaseEstimator):
         seeds = np.random.default_rng(self.rng).integers(2**32, size=self.n_runs)
         run = partial(maximise, objective, X.shape[1], particles=self.n_particles, iterations=self.n_iterations)
         tasks = np.array_split(seeds, -(-self.n_runs // _RUNS_A_TASK))
-        runs = np.vstack(list(parallel_map(run, tasks, label="swarms", processes=True) if tasks[1:] else map(run, tasks)))
+        runs = np.vstack(
+            list(parallel_map(run, tasks, label="swarms", processes=True) if tasks[1:] else map(run, tasks))
+        )
 
         self.run_correlations_ = runs[:, -1]
         weights = runs[:, :-1] / np.abs(runs[:, :-1]).max(axis=1, keepdims=True)

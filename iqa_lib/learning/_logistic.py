@@ -73,8 +73,14 @@ def fit_logistic(predicted: Array, scores: Array, *, parameters: int = 4) -> Log
     columns = [expit(slope * (z - centre)), np.ones_like(z), z][: parameters - 2]
     height, offset, tilt = [*np.linalg.lstsq(np.transpose(columns), y, rcond=None)[0], 0.0][:3]
     mean, sd = x.mean(), x.std()
-    curve = height, slope / sd, mean + centre * sd, tilt / sd, offset - tilt * mean / sd
-    return Logistic(*map(float, curve), infinite_at=ends)  # type: ignore[misc]
+    return Logistic(
+        float(height),
+        float(slope / sd),
+        float(mean + centre * sd),
+        float(tilt / sd),
+        float(offset - tilt * mean / sd),
+        ends,
+    )
 
 
 @kernel

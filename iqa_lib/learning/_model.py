@@ -29,8 +29,13 @@ _FORMAT, _VERSION = "iqa-model", 1
 _STORABLE = {
     estimator.__name__: estimator
     for estimator in (
-        FusionNetwork, LinearCombination, LogisticMapping, PristineGaussian, SupportVectorClassifier,
-        SupportVectorRegressor, TwoStageRegressor,
+        FusionNetwork,
+        LinearCombination,
+        LogisticMapping,
+        PristineGaussian,
+        SupportVectorClassifier,
+        SupportVectorRegressor,
+        TwoStageRegressor,
     )
 }
 
@@ -84,7 +89,9 @@ def read_model(path: Path) -> Model:
     except IQAError:
         raise
     except (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
-        raise IQAError(f"{path}: damaged, or not a model file. Copy it again, or rebuild it with `iqa train`.") from error
+        raise IQAError(
+            f"{path}: damaged, or not a model file. Copy it again, or rebuild it with `iqa train`."
+        ) from error
 
 
 def _encode(value: Any, arrays: dict[str, Array]) -> Any:
@@ -101,7 +108,9 @@ def _encode(value: Any, arrays: dict[str, Array]) -> Any:
         return None
     if value is None or isinstance(value, str | int | float | np.generic):
         return value.item() if isinstance(value, np.generic) else value
-    raise IQAError(f"A {type(value).__name__} cannot be saved. Build the model from the estimators of iqa_lib.learning.")
+    raise IQAError(
+        f"A {type(value).__name__} cannot be saved. Build the model from the estimators of iqa_lib.learning."
+    )
 
 
 def _decode(node: Any, archive: Any) -> Any:
@@ -113,6 +122,6 @@ def _decode(node: Any, archive: Any) -> Any:
         return archive[node["array"]]
     if "mapping" in node:
         return {key: _decode(item, archive) for key, item in node["mapping"].items()}
-    estimator = _STORABLE[node["estimator"]]()
+    estimator: Any = _STORABLE[node["estimator"]]()
     vars(estimator).update(_decode(node["state"], archive))
     return estimator

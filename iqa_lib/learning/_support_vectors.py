@@ -28,7 +28,9 @@ def checked_features(X: Array, expected: int | None = None) -> Array:
     if X.ndim != 2 or not len(X) or X.shape[1] != (expected or X.shape[1]):
         raise IQAError(f"The features have the shape {X.shape}. Give one row an image, of {expected or 'n'} values.")
     if not np.isfinite(X).all():
-        raise IQAError(f"Row {np.argmin(np.isfinite(X).all(axis=1))} of the features is not finite. Drop or correct it.")
+        raise IQAError(
+            f"Row {np.argmin(np.isfinite(X).all(axis=1))} of the features is not finite. Drop or correct it."
+        )
     return X
 
 

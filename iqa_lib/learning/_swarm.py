@@ -8,7 +8,7 @@ import numpy as np
 
 from .._types import Array
 
-_CONSTRICTION = {"c1": 1.49618, "c2": 1.49618, "w": 0.7298}  # Clerc and Kennedy's standard constants
+_OPTIONS = {"c1": 1.5, "c2": 1.5, "w": 0.5}  # little inertia, so that a swarm settles within its 50 steps
 _global_state = threading.Lock()
 
 
@@ -27,7 +27,7 @@ def maximise(
             for seed in seeds:
                 np.random.seed(seed)  # noqa: NPY002
                 bounds = (-np.ones(dimensions), np.ones(dimensions))
-                swarm = GlobalBestPSO(particles, dimensions, _CONSTRICTION, bounds=bounds, bh_strategy="nearest")
+                swarm = GlobalBestPSO(particles, dimensions, _OPTIONS, bounds=bounds)
                 swarm.rep = mock.Mock()
                 cost, position = swarm.optimize(lambda weights: -objective(weights), iterations, verbose=False)
                 rows.append([*position, -cost])

@@ -1,6 +1,6 @@
 """Moorthy and Bovik's framework: tell which distortion it is, then ask that distortion's expert."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -72,7 +72,9 @@ class TwoStageRegressor(RegressorMixin, BaseEstimator):
         for name in map(str, self.classifier_.classes_):
             rows = labels == name
             scenes = None if groups is None else np.asarray(groups)[rows]
-            self.modules_[name] = fit_with(replaced.get(name, regressor), self._seen(name, X[rows]), y[rows], groups=scenes)
+            self.modules_[name] = fit_with(
+                replaced.get(name, regressor), self._seen(name, X[rows]), y[rows], groups=scenes
+            )
         return self
 
     @property

@@ -12,6 +12,14 @@ from ._metric import Metric
 from ._registry import get_metric, list_metrics, register_metric
 
 __all__ = [
-    "Metric", "color_attributes", "fit_ggd", "free_energy", "get_metric", "linearised_psnr_hma", "linearised_ssim",
-    "list_metrics", "register_metric", "wavelet_subbands",
+    "Metric",
+    "color_attributes",
+    "fit_ggd",
+    "free_energy",
+    "get_metric",
+    "linearised_psnr_hma",
+    "linearised_ssim",
+    "list_metrics",
+    "register_metric",
+    "wavelet_subbands",
 ]

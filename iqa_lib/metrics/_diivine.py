@@ -50,11 +50,10 @@ def diivine_features(image: Grey, *, variant: str = "as_released") -> Array:
     moments = np.array([centred_moments(band.ravel(), 0.0) for band in normalised])
     pools = [[o, o + 6] for o in range(6)] + [list(range(12))]
     pooled = np.array([np.average(moments[pool], axis=0, weights=sizes[pool]) for pool in pools])
-    return np.concatenate(
-        [moments[:, 0], ggd_shape(*moments.T), ggd_shape(*pooled.T), across_scales]
-        + [_spatial_correlation(band) for band in normalised[:6]]
-        + [[mean_similarity(a, b, False) for a, b in combinations(normalised[:6], 2)]]
-    )
+    across_space = np.ravel([_spatial_correlation(band) for band in normalised[:6]])
+    across_angles = [mean_similarity(a, b, False) for a, b in combinations(normalised[:6], 2)]
+    shapes = ggd_shape(*np.vstack([moments, pooled]).T)
+    return np.concatenate([moments[:, 0], shapes, across_scales, across_space, across_angles])
 
 
 def _normalise(bands: list[Grey], o: int, parent: Grey | None, columns: tuple[int, ...], margin: int) -> Grey:
@@ -150,7 +149,11 @@ def _correlation_at(levels: Array, d: int) -> float:
                 row_squares = np.int32(row_squares + a * a + b * b)
                 row_products = np.int32(row_products + a * b)
             count += 2 * (width - abs(across))
-            linear, squares, products = linear + row_linear, squares + row_squares, products + 2 * row_products
+            linear, squares, products = (
+                linear + int(row_linear),
+                squares + int(row_squares),
+                products + 2 * int(row_products),
+            )
     mean = linear / count
     variance = squares / count - mean**2
     return (products / count - mean**2) / variance if variance > 0 else 0.0

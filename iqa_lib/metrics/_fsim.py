@@ -22,7 +22,9 @@ def fsim(image: Grey, reference: Grey) -> float:
        IEEE TIP 20(8), 2011.
     """
     factor = viewing_factor(image)
-    gradient, phase, weight = feature_similarity(box_reduce(image, factor, "zero"), box_reduce(reference, factor, "zero"))
+    gradient, phase, weight = feature_similarity(
+        box_reduce(image, factor, "zero"), box_reduce(reference, factor, "zero")
+    )
     return weighted_mean(gradient * phase, weight)
 
 

@@ -101,5 +101,5 @@ def _quantise(A: Array, B: Array, energy: Array, i: int, bins: Array) -> None:
         for k in range(7):
             smoothed += _NORMALISING[k] * energy[(i + k + 5) & 7, j]
         per_level = 5 / (np.sqrt(smoothed) + 0.2)
-        m, n = np.int32(np.ceil(A[j] * per_level)), np.int32(np.ceil(B[j] * per_level))
-        bins[j] = 10 * min(max(m, 1), 10) + min(max(n, 1), 10) - 11
+        m, n = np.ceil(A[j] * per_level), np.ceil(B[j] * per_level)
+        bins[j] = np.int32(10 * min(max(m, 1.0), 10.0) + min(max(n, 1.0), 10.0) - 11)

@@ -5,6 +5,7 @@ import numpy as np
 from .._jit import kernel
 from .._types import Array, Grey, Pixels
 from ..images._color import grey, studio_ycbcr
+from ._block_dct import BLOCKS, gather_blocks, transform_blocks
 from ._psnr import decibels
 
 _QUANTISATION = np.array(
@@ -21,9 +22,6 @@ _QUANTISATION = np.array(
 ).ravel()
 _SENSITIVITY = np.round(25.735088 / _QUANTISATION, 6)
 _MASKING = np.round((10 / _QUANTISATION) ** 2, 6)
-_DCT = np.cos(np.outer(np.arange(8), np.arange(8) + 0.5) * np.pi / 8) / 2
-_DCT[0] /= np.sqrt(2)
-_BLOCKS = 24  # blocks transformed side by side: enough to vectorise, few enough for the first-level cache
 
 
 def psnr_hvs(image: Grey, reference: Grey) -> float:
@@ -98,19 +96,18 @@ def _regression(a: Array, b: Array) -> tuple[float, float, float]:
 def _errors(A: Grey, B: Grey, shift: float, gain: float, offset: float, masked: bool) -> tuple[float, float]:
     """The weighted errors of B + shift and of gain B + offset. The DCT is linear, so one transform serves both."""
     down, across = A.shape[0] // 8, A.shape[1] // 8
-    a, b, scratch = np.zeros((64, _BLOCKS)), np.zeros((64, _BLOCKS)), np.zeros((64, _BLOCKS))
-    level, ratio = np.zeros(_BLOCKS), np.zeros((3, _BLOCKS))
-    shifted, stretched = np.zeros(_BLOCKS), np.zeros(_BLOCKS)
+    a, b, scratch = np.zeros((64, BLOCKS)), np.zeros((64, BLOCKS)), np.zeros((64, BLOCKS))
+    level, ratio = np.zeros(BLOCKS), np.zeros((3, BLOCKS))
+    shifted, stretched = np.zeros(BLOCKS), np.zeros(BLOCKS)
     for row in range(down):
-        for first in range(0, across, _BLOCKS):
-            count = min(_BLOCKS, across - first)
+        for first in range(0, across, BLOCKS):
+            count = min(BLOCKS, across - first)
             level[:] = 0.0
             for image, blocks in ((A, a), (B, b)):
-                _gather(image, 8 * row, 8 * first, count, blocks)
+                gather_blocks(image, 8 * row, 8 * first, count, 8, blocks)
                 if masked:
                     _variance_ratio(blocks, count, ratio)
-                _transform(blocks, count, 8, 1, scratch)
-                _transform(scratch, count, 1, 8, blocks)
+                transform_blocks(blocks, count, scratch)
                 if masked:
                     _raise_masking_level(blocks, count, ratio, level)
             for n in range(count):
@@ -122,30 +119,6 @@ def _errors(A: Grey, B: Grey, shift: float, gain: float, offset: float, masked: 
                     shifted[n] += weight * max(abs(a[k, n] - b[k, n]) - level[n] * per_level, 0.0) ** 2
                     stretched[n] += weight * max(abs(a[k, n] - gain * b[k, n]) - level[n] * per_level, 0.0) ** 2
     return shifted.sum() / (64 * down * across), stretched.sum() / (64 * down * across)
-
-
-@kernel
-def _gather(image: Grey, top: int, left: int, count: int, blocks: Array) -> None:
-    """Lay blocks side by side: ``blocks[8 y + x, n]`` is pixel (y, x) of block n."""
-    for y in range(8):
-        source, target = image[top + y, left:], blocks[8 * y : 8 * y + 8]
-        for n in range(count):
-            for x in range(8):
-                target[x, n] = source[8 * n + x]
-
-
-@kernel
-def _transform(source: Array, count: int, step: int, line_step: int, target: Array) -> None:
-    """The DCT along one axis of every block. Even terms need only sums of mirrored pixels, odd ones differences."""
-    for line in range(8):
-        start = line * line_step
-        for k in range(8):
-            sign, out = 1.0 - 2.0 * (k % 2), target[start + k * step]
-            for n in range(count):
-                total = 0.0
-                for x in range(4):
-                    total += _DCT[k, x] * (source[start + x * step, n] + sign * source[start + (7 - x) * step, n])
-                out[n] = total
 
 
 @kernel

@@ -33,9 +33,17 @@ def similarity(x: Array, y: Array, constant: float) -> Array:
 
 def contrast_and_structure(a: Grey, b: Grey, window: tuple[float, ...]) -> tuple[Grey, Grey]:
     """The maps of SSIM's contrast factor and of its structure factor."""
-    variance_a, variance_b, covariance = window_covariances(a, b, window)
-    shared = 2 * np.sqrt(np.maximum(variance_a, 0) * np.maximum(variance_b, 0)) + C2
-    return shared / (variance_a + variance_b + C2), (2 * covariance + C2) / shared
+    contrast, structure, covariance = window_covariances(a, b, window)
+    _to_factors(contrast.reshape(-1), structure.reshape(-1), covariance.reshape(-1))
+    return contrast, structure
+
+
+@kernel
+def _to_factors(variance_a: Array, variance_b: Array, covariance: Array) -> None:
+    """Replace the two variances by the two factors."""
+    for n in range(covariance.size):
+        shared = 2 * np.sqrt(max(variance_a[n], 0.0) * max(variance_b[n], 0.0)) + C2
+        variance_a[n], variance_b[n] = shared / (variance_a[n] + variance_b[n] + C2), (2 * covariance[n] + C2) / shared
 
 
 @kernel

@@ -3,7 +3,8 @@
 import numpy as np
 
 from .._errors import IQAError
-from .._types import Grey
+from .._jit import kernel
+from .._types import Array, Grey
 from ..images._filters import filter_valid, gaussian_taps, window_covariances
 
 _NEURAL_NOISE = 2.0
@@ -24,12 +25,23 @@ def vifp(image: Grey, reference: Grey) -> float:
         window = gaussian_taps(size, size / 5)
         if size < 17:
             image, reference = (filter_valid(plane, window)[::2, ::2].copy() for plane in (image, reference))
-        source, received, covariance = window_covariances(reference, image, window)
-        source[source < _TINY] = 0
-        gain = np.where((source > 0) & (received >= _TINY), np.maximum(covariance, 0) / (source + _TINY), 0)
-        distortion = np.maximum(received - gain * covariance, _TINY)
-        kept += np.log1p(gain**2 * source / (distortion + _NEURAL_NOISE)).sum()
-        available += np.log1p(source / _NEURAL_NOISE).sum()
+        received, source = _information(*window_covariances(reference, image, window))
+        kept, available = kept + received, available + source
     if available < 1e-3:
         raise IQAError("its reference is constant, so there is no information to keep. Use a reference with detail.")
     return float(kept / available)
+
+
+def _information(source: Grey, received: Grey, covariance: Grey) -> tuple[float, float]:
+    _signal_to_noise(source.reshape(-1), received.reshape(-1), covariance.reshape(-1))
+    return np.log(received, out=received).sum(), np.log(source, out=source).sum()
+
+
+@kernel
+def _signal_to_noise(source: Array, received: Array, covariance: Array) -> None:
+    """Replace both variances by 1 + the signal-to-noise ratio of their channel."""
+    for n in range(source.size):
+        signal = source[n] if source[n] >= _TINY else 0.0
+        gain = max(covariance[n], 0.0) / (signal + _TINY) if (signal > 0) & (received[n] >= _TINY) else 0.0
+        distortion = max(received[n] - gain * covariance[n], _TINY)
+        received[n], source[n] = 1 + gain * gain * signal / (distortion + _NEURAL_NOISE), 1 + signal / _NEURAL_NOISE

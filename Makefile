@@ -1,0 +1,44 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+.PHONY: reproduce test lab lint bench wheel-test publish
+
+reproduce: $(VENV)/installed  ## run the notebooks; ARGS="01 --quick" goes to `iqa reproduce`
+	$(BIN)/iqa reproduce $(ARGS)
+
+test: $(VENV)/installed-dev
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+
+lab: $(VENV)/installed
+	$(BIN)/jupyter lab $(ARGS)
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/installed-peers  ## time the library beside its peers, into figures/speed.csv
+	$(BIN)/python tests/benchmarks/run.py $(ARGS)
+
+wheel-test: $(VENV)/installed-dev  ## install a built wheel elsewhere, and use it there
+	$(BIN)/python tests/check_wheel.py
+
+publish: $(VENV)/installed  ## a full run that also stores its outputs in the notebooks
+	$(BIN)/iqa reproduce --in-place $(ARGS)
+
+$(VENV)/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('Python 3.11 or later is needed: make PYTHON=python3.11')"
+	@echo "Installing into $(VENV). The first time takes a few minutes."
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(PIP) --editable .
+	@touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed
+	$(PIP) --editable ".[dev,cluster]"
+	@touch $@
+
+$(VENV)/installed-peers: $(VENV)/installed
+	$(PIP) --requirement tests/benchmarks/peers.txt
+	@touch $@

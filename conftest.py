@@ -1,0 +1,20 @@
+"""Keep every test, and the examples in docstrings, away from the user's data, cache and results."""
+
+import os
+import tempfile
+
+import pytest
+
+
+def pytest_configure(config):
+    if not hasattr(config, "workerinput"):  # parallel workers inherit the folder, and share its cache
+        scratch = tempfile.TemporaryDirectory(prefix="iqa-tests-")
+        config.add_cleanup(scratch.cleanup)
+        os.environ |= {f"IQA_{name}": f"{scratch.name}/{name.lower()}" for name in ("DATA", "CACHE", "OUT")}
+        os.environ |= {"IQA_TEST_SCRATCH": scratch.name, "MPLBACKEND": "agg"}
+        os.environ.pop("IQA_MAX_MEGAPIXELS", None)
+
+
+@pytest.fixture(autouse=True)
+def _own_working_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

@@ -1,0 +1,56 @@
+"""Calibration images for a database, and the merging that their common scale allows (Ponomarenko et al. 2020)."""
+
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from .._errors import IQAError
+from .._files import cache_folder
+from .._parallel import parallel_map
+from .._types import Array, PathLike, Seed
+from ..images import calibration_images
+from ..images._reading import load_pixels, to_uint8
+from ._building import SceneStore
+from ._table import UNRATED, make_database
+
+
+def add_calibration_images(database: pd.DataFrame, out: PathLike | None = None, *, rng: Seed = 0) -> pd.DataFrame:
+    """The database with 20 more rows for each scene, of the distortion "calibration", ready for a tournament.
+
+    The images are written to ``out``, by default the cache.
+    """
+    scenes = database.drop_duplicates(["scene", "reference"])
+    if scenes["reference"].isna().any() or scenes["scene"].duplicated().any():
+        raise IQAError("Calibration images are made from the reference, so each scene needs exactly one.")
+    folder = Path(out).absolute() if out else cache_folder() / "databases" / "calibration"
+    task = partial(_calibration_rows, folder=folder, seed=int(np.random.default_rng(rng).integers(2**32)))
+    added = parallel_map(task, list(zip(scenes["scene"], scenes["reference"])), label="calibration images")
+    about = {key: database.attrs[key] for key in ("name", "higher_is_better", "credit", "note")}
+    return make_database(pd.concat([database, *added], ignore_index=True), **about)
+
+
+def _calibration_rows(scene: tuple[str, str], folder: Path, seed: int) -> pd.DataFrame:
+    name, reference = scene
+    store, levels = SceneStore(folder, name, to_uint8(load_pixels(reference)), seed), range(1, 21)
+    images = calibration_images(store.pixels, rng=seed)
+    paths = [store.keep(f"calibration_{level:02}", partial(_as_made, image)) for level, image in zip(levels, images)]
+    rows = pd.DataFrame({"image": paths, "level": levels, "name": [f"{name}/calibration {level}" for level in levels]})
+    return rows.assign(reference=reference, scene=name, distortion="calibration", evidence=UNRATED)
+
+
+def _as_made(image: Array, pristine: Array, seed: int) -> Array:
+    return image
+
+
+def merge_databases(databases: Iterable[pd.DataFrame], *, name: str = "merged") -> pd.DataFrame:
+    """Join databases whose scores are on one scale, as after calibration. Scenes of the same name stay one scene."""
+    parts = list(databases)
+    directions = {part.attrs["higher_is_better"] for part in parts}
+    if len(directions) != 1:
+        raise IQAError("Merging needs databases whose scores run the same way. Calibrate them first.")
+    rows = pd.concat([part.assign(source=part.attrs["name"]) for part in parts], ignore_index=True)
+    credit, note = (" ".join(dict.fromkeys(part.attrs[key] for part in parts)).strip() for key in ("credit", "note"))
+    return make_database(rows, name=name, higher_is_better=directions.pop(), credit=credit, note=note)

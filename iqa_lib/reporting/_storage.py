@@ -1,0 +1,40 @@
+"""Where a run's results go, so that a weaker run never replaces a stronger one."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from .._files import staged_folder, write_atomically
+from .._text import csv_line
+from ._ledger import COLUMNS
+
+RECORD = "run.json"
+
+
+def store_results(out: Path, name: str, files: Mapping[str, bytes], record: dict[str, Any]) -> Path:
+    """Replace the notebook's folder in one step, rebuild the ledger beside it, and return the folder."""
+    if _would_weaken(out / name / RECORD, record):
+        out = out / ("quick" if record["quick"] else "other" if _human_data(record) else "demo")
+    with staged_folder(out / name) as staging:
+        for file, content in {**files, RECORD: (json.dumps(record, indent=1) + "\n").encode()}.items():
+            (staging / file).write_bytes(content)
+    parts = (
+        path.read_text(encoding="utf-8").partition("\n")[2] for path in sorted(out.glob("[0-9][0-9]_*/claims.csv"))
+    )
+    write_atomically(out / "claims.csv", csv_line(COLUMNS) + "".join(parts))
+    return out / name
+
+
+def _human_data(record: dict[str, Any]) -> set[str]:
+    return {entry["name"] for entry in record["data"] if entry["evidence"] == "human"}
+
+
+def _would_weaken(path: Path, record: dict[str, Any]) -> bool:
+    if not path.exists():
+        return False
+    try:
+        earlier = json.loads(path.read_text(encoding="utf-8"))
+        return not _human_data(earlier) <= _human_data(record) or (record["quick"] and not earlier["quick"])
+    except (ValueError, KeyError, TypeError):
+        return True  # results that cannot be identified are not ours to replace

@@ -1,0 +1,37 @@
+"""Rating studies: collect votes in JupyterLab or simulate them, and turn them into scores."""
+
+from ._calibration import calibrate_database, mean_points, to_calibrated_scale
+from ._opinion_scores import OpinionScores, observer_correlations, opinion_scores, rescale_categories
+from ._pair_protocols import NoiseDiscrimination, SwissTournament, replay_tournament
+from ._pairs import noise_decisions, pair_scale, tournament_points
+from ._public_votes import find_votes
+from ._rating_protocols import CategoryRating, DifferenceRating, SingleStimulus
+from ._simulation import ObserverModel, estimate_observers, simulate_votes
+from ._votes import read_votes, write_votes
+from ._widget import RatingWidget
+
+__all__ = [
+    "CategoryRating",
+    "DifferenceRating",
+    "NoiseDiscrimination",
+    "ObserverModel",
+    "OpinionScores",
+    "RatingWidget",
+    "SingleStimulus",
+    "SwissTournament",
+    "calibrate_database",
+    "estimate_observers",
+    "find_votes",
+    "mean_points",
+    "noise_decisions",
+    "observer_correlations",
+    "opinion_scores",
+    "pair_scale",
+    "read_votes",
+    "replay_tournament",
+    "rescale_categories",
+    "simulate_votes",
+    "to_calibrated_scale",
+    "tournament_points",
+    "write_votes",
+]

@@ -1,0 +1,68 @@
+"""Put tournament points on the common 0-10 scale of the calibration images (Ponomarenko et al. 2020)."""
+
+import numpy as np
+import pandas as pd
+from sklearn.isotonic import isotonic_regression
+
+from .._errors import IQAError
+from .._types import Array
+from ..databases import with_scores
+from ._pairs import tournament_points
+from ._votes import Source, vote_evidence
+
+
+def mean_points(votes: Source, *, abnormal: float = 0.01) -> pd.DataFrame:
+    """Each stimulus's points, averaged over observers after rejecting a share of results as abnormal.
+
+    A result is one observer's points for one stimulus. Those furthest from their stimulus's mean are rejected,
+    but never the two nearest to it.
+    """
+    points = tournament_points(votes)
+    keys = [points["scene"], points["stimulus"]]
+    distance = (points["score"] - points["score"].groupby(keys).transform("mean")).abs()
+    candidates = distance[distance.groupby(keys).rank(method="first") > 2]
+    kept = points.drop(candidates.nlargest(int(abnormal * len(points))).index)
+    means = kept.groupby(["scene", "stimulus"], sort=False)["score"].agg(score="mean", observers="size")
+    return means.reset_index().assign(evidence=vote_evidence(points))
+
+
+def to_calibrated_scale(points: Array, calibration_points: Array) -> Array:
+    """Interpolate points among those of the 20 calibration images, which stand for 10 down to 0 in equal steps.
+
+    The calibration points are first made monotone; levels that then tie share their mean quality. Beyond the
+    best or the worst of them, the end value holds: a tournament cannot tell how far beyond an image lies.
+
+    Examples
+    --------
+    >>> to_calibrated_scale([4.5, 99], np.linspace(9, 0, 20)).round(6)
+    array([ 5., 10.])
+    """
+    if np.shape(calibration_points) != (20,) or not np.isfinite(calibration_points).all():
+        raise IQAError("The calibration needs the points of all 20 calibration images, from level 1 to level 20.")
+    knots, level = np.unique(isotonic_regression(calibration_points, increasing=False), return_inverse=True)
+    if len(knots) < 2:
+        raise IQAError("The calibration images' points do not fall with their level. Check their order and the votes.")
+    return np.interp(points, knots, np.bincount(level, np.linspace(10, 0, 20)) / np.bincount(level))
+
+
+def calibrate_database(database: pd.DataFrame, votes: Source, *, abnormal: float = 0.01) -> pd.DataFrame:
+    """Score a database from ``add_calibration_images`` on the 0-10 scale, from the votes of its Swiss tournaments.
+
+    The calibration images are dropped. The column `points` keeps the scores before calibration.
+    """
+    means = mean_points(votes, abnormal=abnormal)
+    table = database.assign(
+        points=database.join(means.set_index(["scene", "stimulus"])["score"].rename("_"), ["scene", "name"])["_"]
+    )
+    if table["points"].isna().any():
+        raise IQAError(
+            f"There are no votes for {table['name'][table['points'].isna()].iloc[0]!r}. Finish its tournament."
+        )
+    is_ruler = table["distortion"] == "calibration"
+    rated = table[~is_ruler].reset_index(drop=True)
+    scores = np.empty(len(rated))
+    for scene, rows in rated.groupby("scene"):
+        ruler = table[is_ruler & (table["scene"] == scene)].sort_values("level")
+        scores[rows.index] = to_calibrated_scale(rows["points"], ruler["points"].to_numpy())
+    note = "Scores are on the 0-10 scale of the calibration images."
+    return with_scores(rated, scores, higher_is_better=True, evidence=means["evidence"].iloc[0], note=note)

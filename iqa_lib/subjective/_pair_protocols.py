@@ -1,0 +1,140 @@
+"""The protocols in which an observer chooses between two images (Ponomarenko et al.)."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from .._errors import IQAError
+from .._types import Array, Seed
+from ..images import noise
+from ._pairs import pair_votes
+from ._trials import Plan, Protocol, Question, Stimuli, Trial, files_of, stimulus_table
+from ._votes import Source, vote_evidence
+
+_SIDES = (("ArrowLeft", "left", 1), ("ArrowRight", "right", 0))
+
+
+class NoiseDiscrimination(Protocol):
+    """Which of two flat patches is noisier? Every trial has a new grey level and new noise.
+
+    Each variance meets that variance times each ratio, ``repeats`` times. The defaults are the paper's.
+    """
+
+    name = "noise_discrimination"
+    instructions = (
+        "You will see two grey patches. Choose the one with more noise, with the left or the right arrow key. "
+        "Many pairs are very close: if you cannot tell, guess."
+    )
+    _QUESTIONS = (Question("noisier", "Which patch is noisier?", _SIDES),)
+
+    def __init__(
+        self,
+        variances: Sequence[float] = (16, 50, 100, 200, 400),
+        ratios: Sequence[float] = (1.0625, 1.125, 1.25, 1.5),
+        *,
+        repeats: int = 3,
+        size: int = 256,
+    ) -> None:
+        self._conditions, self._size = list(product(variances, ratios)) * repeats, size
+        if not self._conditions or min(variances) <= 0 or min(ratios) <= 1 or size < 1:
+            raise IQAError("The experiment needs positive variances, ratios over 1, and at least one repeat.")
+
+    def __len__(self) -> int:
+        return len(self._conditions)
+
+    def _plan(self, rng: np.random.Generator) -> Plan:
+        for k in rng.permutation(len(self)):
+            variance, ratio = self._conditions[k]
+            sides, level = rng.permutation([variance, variance * ratio]), int(rng.integers(96, 161))
+            panels = tuple(("", partial(self._patch, level, side, int(rng.integers(2**32)))) for side in sides)
+            left, right = (f"variance {side:.10g}" for side in sides)
+            yield Trial(self._QUESTIONS, panels, left, other=right, position="left")
+
+    def _patch(self, level: int, variance: float, seed: int) -> Array:
+        return noise(np.full((self._size, self._size), level, np.uint8), variance**0.5, rng=seed)
+
+
+class SwissTournament(Protocol):
+    """Sort each scene's images by pairs, with the reference between them, as for TID2013.
+
+    The first round pairs at random. Each later one pairs images with equal or neighbouring points, and avoids a
+    rematch if it can. With an odd number, the lowest image that has sat out least sits out. A scene is a sitting.
+    """
+
+    name = "swiss_tournament"
+    instructions = (
+        "The picture in the middle is the original. Choose the copy that is closer to it in quality, with the left "
+        "or the right arrow key."
+    )
+    _QUESTIONS = (Question("better", "Which copy is better?", _SIDES),)
+
+    def __init__(self, images: Stimuli, *, rounds: int = 9) -> None:
+        table = stimulus_table(images, need_references=True)
+        self._scenes = [list(rows.itertuples()) for _, rows in table.groupby("scene")]
+        self._rounds, self._files = rounds, files_of(table)
+        if rounds < 1 or min(map(len, self._scenes)) < 2:
+            raise IQAError("A tournament needs at least one round, and at least two images of every scene.")
+
+    def __len__(self) -> int:
+        return self._rounds * sum(len(rows) // 2 for rows in self._scenes)
+
+    def _plan(self, rng: np.random.Generator) -> Plan:
+        for sitting, scene in enumerate(rng.permutation(len(self._scenes)), start=1):
+            rows = self._scenes[scene]
+            points, rests = np.zeros(len(rows)), np.zeros(len(rows))
+            met: set[tuple[int, int]] = set()
+            for _ in range(self._rounds):
+                for a, b in _pair_up(points + rests / 2, rests, met, rng):
+                    left, right = rows[a], rows[b]
+                    panels = (("", left.image), ("original", left.reference), ("", right.image))
+                    shown = (left.name, left.scene, right.name, left.reference_name)
+                    answers = yield Trial(self._QUESTIONS, panels, *shown, "left", sitting)
+                    points[a if answers["better"] else b] += 1
+
+
+def _pair_up(points: Array, rests: Array, met: set[tuple[int, int]], rng: np.random.Generator) -> list[tuple[int, int]]:
+    waiting = np.lexsort((rng.random(len(points)), points)).tolist()
+    if len(waiting) % 2:
+        resting = min(waiting, key=rests.__getitem__)
+        waiting.remove(resting)
+        rests[resting] += 1
+    pairs = []
+    for swap in rng.random(len(waiting) // 2) < 0.5:
+        a = waiting.pop()
+        b = next((other for other in reversed(waiting) if (a, other) not in met), waiting[-1])
+        waiting.remove(b)
+        met |= {(a, b), (b, a)}
+        pairs.append((b, a) if swap else (a, b))
+    return [pairs[k] for k in rng.permutation(len(pairs))]
+
+
+def replay_tournament(votes: Source, *, rounds: int = 9, rng: Seed = 0) -> pd.DataFrame:
+    """The votes that a Swiss tournament for each observer and scene would have drawn from a complete design.
+
+    A pair is answered by one of that observer's own votes on it, or by anyone's if they cast none.
+    """
+    generator, table, rows = np.random.default_rng(rng), pair_votes(votes), []
+    for scene, cast in table.groupby("scene"):
+        recorded = defaultdict(list)
+        for observer, a, b, score in cast[["observer", "stimulus", "other", "score"]].to_numpy():
+            for voter in observer, None:
+                recorded[voter, a, b].append(score)
+                recorded[voter, b, a].append(1 - score)
+        names = sorted({*cast["stimulus"], *cast["other"]})
+        tournament = SwissTournament(pd.DataFrame({"name": names, "image": names, "reference": ""}), rounds=rounds)
+        for observer in cast["observer"].unique():
+            plan = tournament._plan(generator)
+            trial = next(plan)
+            for left in reversed(range(len(tournament))):
+                pair = (trial.stimulus, trial.other)
+                answers = recorded[observer, *pair] or recorded[None, *pair]
+                if not answers:
+                    raise IQAError(f"Nobody compared {pair[0]!r} with {pair[1]!r}. A replay needs a complete design.")
+                rows.append((observer, scene, *pair, answers[generator.integers(len(answers))]))
+                trial = plan.send({"better": rows[-1][-1]}) if left else trial
+    replayed = pd.DataFrame(rows, columns=["observer", "scene", "stimulus", "other", "score"])
+    return replayed.assign(evidence=vote_evidence(table))

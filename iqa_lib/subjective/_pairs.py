@@ -1,0 +1,136 @@
+"""From choices between pairs to a scale."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse, special, stats
+from scipy.sparse.csgraph import connected_components
+
+from .._errors import IQAError, unknown
+from .._types import Array
+from ._votes import Source, one_question, vote_evidence
+
+MODELS = ("bradley_terry", "thurstone")
+
+
+def pair_votes(votes: Source) -> pd.DataFrame:
+    table = one_question(votes, None)
+    if "other" not in table or (table["other"] == "").any():
+        raise IQAError("These votes are ratings, not choices between pairs. Use a method such as mean.")
+    if not table["score"].between(0, 1).all() or (table["stimulus"] == table["other"]).any():
+        raise IQAError("A pair vote needs two different stimuli, and a score of 1 if the first was chosen or 0 if not.")
+    return table if "scene" in table else table.assign(scene="")
+
+
+def tournament_points(votes: Source) -> pd.DataFrame:
+    """Each observer's points for each stimulus: one for a win.
+
+    A stimulus that sat out a round has its wins scaled up to the most rounds that any played in that tournament.
+    """
+    table = pair_votes(votes)[["observer", "scene", "stimulus", "other", "score"]]
+    sides = pd.concat([table, table.assign(stimulus=table["other"], score=1 - table["score"])])
+    points = sides.groupby(["observer", "scene", "stimulus"], sort=False)["score"].agg(wins="sum", games="size")
+    rounds = points.groupby(["observer", "scene"])["games"].transform("max")
+    points["score"] = points["wins"] / points["games"] * rounds
+    return points.reset_index().assign(evidence=vote_evidence(pair_votes(votes)))
+
+
+def pair_scale(votes: Source, model: str = "bradley_terry", *, prior: float = 0.0) -> pd.DataFrame:
+    """The maximum-likelihood scale of each scene, centred on 0, with 95% intervals from the Fisher information.
+
+    Parameters
+    ----------
+    model
+        "bradley_terry": P(i over j) = 1 / (1 + exp(vj - vi)). "thurstone": P = Φ(vi - vj), case V; divide by
+        0.6745 for just-objectionable differences.
+    prior
+        Votes added to both sides of every compared pair. 0.5 gives a unanimous design a finite scale.
+
+    Examples
+    --------
+    >>> votes = pd.DataFrame({"winner": list("aaab"), "loser": list("bbba")})
+    >>> pair_scale(votes)["score"].round(3).tolist()  # ±ln(3) / 2
+    [0.549, -0.549]
+    """
+    if model not in MODELS:
+        raise unknown("model", model, MODELS)
+    if prior < 0:
+        raise IQAError(f"prior is {prior}. Give 0 or more.")
+    table, scales = pair_votes(votes), []
+    for scene, rows in table.groupby("scene", sort=False):
+        codes, names = pd.factorize(pd.concat([rows["stimulus"], rows["other"]]))
+        chosen = rows["score"].to_numpy(float)
+        wins = sparse.csr_array((np.r_[chosen, 1 - chosen], (codes, np.roll(codes, len(rows)))), (len(names),) * 2)
+        games = wins + wins.T
+        weighed = wins + prior * (games > 0)
+        weighed.eliminate_zeros()
+        _require_a_scale(weighed, names, f"In the scene {scene!r}, the" if scene else "The")
+        score, se = _fit(weighed.tocoo(), model)
+        reach = stats.norm.ppf(0.975) * se
+        columns = {"score": score, "se": se, "low": score - reach, "high": score + reach}
+        counts = {"wins": wins.sum(axis=1), "comparisons": games.sum(axis=1).round().astype(int)}
+        scales.append(pd.DataFrame({"scene": scene, "stimulus": names, **columns, **counts}))
+    return pd.concat(scales, ignore_index=True).assign(evidence=vote_evidence(table))
+
+
+def _require_a_scale(wins: sparse.csr_array, names: pd.Index, subject: str) -> None:
+    parts, part = connected_components(wins, connection="weak")
+    if parts > 1:
+        raise IQAError(
+            f"{subject} design is disconnected: no chain of comparisons links {names[0]!r} with "
+            f"{names[np.argmax(part != part[0])]!r}. Compare across the {parts} groups, or put them in separate scenes."
+        )
+    parts, part = connected_components(wins, connection="strong")
+    if parts > 1:
+        winner, loser = wins.nonzero()
+        unbeaten = np.setdiff1d(part, part[loser[part[winner] != part[loser]]])[0]
+        raise IQAError(
+            f"{subject} votes are unanimous: {', '.join(names[part == unbeaten][:3])} never lost to the rest, so the "
+            "distance is infinite. Collect more votes, or give prior=0.5 (--prior 0.5)."
+        )
+
+
+def _fit(wins: sparse.coo_array, model: str) -> tuple[Array, Array]:
+    """Newton's method on a concave likelihood."""
+    size, winner, loser, count = wins.shape[0], wins.row, wins.col, wins.data
+    log_cdf = special.log_expit if model == "bradley_terry" else special.log_ndtr
+
+    def information(weights: Array) -> Array:
+        links = sparse.coo_array((weights, (winner, loser)), (size, size)).toarray()
+        links = links + links.T
+        return np.diag(links.sum(axis=1)) - links + 1 / size  # the constant pins the scale's mean at 0
+
+    def hazard(d: Array) -> Array:
+        return special.expit(-d) if model == "bradley_terry" else np.exp(stats.norm.logpdf(d) - special.log_ndtr(d))
+
+    v = np.zeros(size)
+    for _ in range(200):
+        d = v[winner] - v[loser]
+        h = hazard(d)
+        gradient = np.bincount(winner, count * h, size) - np.bincount(loser, count * h, size)
+        step = np.linalg.solve(information(count * h * (1 - h if model == "bradley_terry" else d + h)), gradient)
+        while count @ log_cdf(d + step[winner] - step[loser]) < count @ log_cdf(d) and np.abs(step).max() > 1e-6:
+            step /= 2
+        v += step
+        if np.abs(step).max() < 1e-9:
+            break
+    d = v[winner] - v[loser]
+    covariance = np.linalg.inv(information(count * hazard(d) * hazard(-d))) - 1 / size
+    return v - v.mean(), np.sqrt(np.diag(covariance))
+
+
+def noise_decisions(votes: Source) -> pd.DataFrame:
+    """From the "which is noisier" experiment: the correct decisions and trials at each variance and ratio.
+
+    `chance` is the count that guessing hardly exceeds: its mean plus three standard deviations.
+    """
+    table = pair_votes(votes)
+    variances = table[["stimulus", "other"]].apply(lambda names: names.str.extract(r"^variance (.+)$")[0].astype(float))
+    if variances.isna().any(axis=None):
+        raise IQAError("These votes do not come from NoiseDiscrimination. Select those that do.")
+    correct = (variances["stimulus"] > variances["other"]) == (table["score"] == 1)
+    low, high = variances.min(axis=1), variances.max(axis=1)
+    counts = correct.groupby([low.rename("variance"), (high / low).round(6).rename("ratio")]).agg(
+        correct="sum", trials="size"
+    )
+    counts["chance"] = counts["trials"] / 2 + 3 * np.sqrt(counts["trials"]) / 2
+    return counts.reset_index().assign(evidence=vote_evidence(table))

@@ -1,0 +1,46 @@
+"""Published sets of raw votes, if they are in the data folder."""
+
+import sys
+
+import pandas as pd
+
+from .._errors import unknown
+from .._files import data_folder
+from .._tables import read_table
+from .._types import PathLike
+from ..databases._locating import FileIndex
+from ._votes import read_votes
+
+_SETS = {
+    "live1_jp2k": ("*jp2k*subjectscores*.txt", "LIVE Release 1, JPEG 2000: Sheikh, Bovik, Cormack and Wang."),
+    "live1_jpeg": ("*jpeg_subjectscores*.txt", "LIVE Release 1, JPEG: Sheikh, Bovik, Cormack and Wang."),
+    "sharpening": ("krasula_sharpening_pairs.csv", "Sharpened images: Krasula, Le Callet, Fliegel and Klima 2017."),
+    "tone_mapping": ("tmo_pairs.csv", "Tone-mapped video, as distributed by Perez-Ortiz and Mantiuk 2017."),
+    "light_fields": ("lightfield_pairs.csv", "Light fields: Adhikarla et al. 2017."),
+}
+
+
+def find_votes(name: str, root: PathLike | None = None) -> pd.DataFrame | None:
+    """A published set of votes, with its name and credit in ``attrs``; or None, after saying that it is missing.
+
+    The ratings "live1_jp2k" and "live1_jpeg", and the pair votes "sharpening", "tone_mapping" and "light_fields".
+    """
+    if name not in _SETS:
+        raise unknown("set of votes", name, _SETS)
+    pattern, credit = _SETS[name]
+    files = FileIndex(data_folder(root)).matching(pattern)
+    if not files:
+        print(
+            f"The votes {name} ({pattern}) are not in the data folder; docs/databases.md says where they are.",
+            file=sys.stderr,
+        )
+        return None
+    votes = read_votes([_light_fields(file) for file in files] if name == "light_fields" else files)
+    votes.attrs = {"name": name, "credit": credit, "evidence": "human", "note": ""}
+    return votes
+
+
+def _light_fields(path: PathLike) -> pd.DataFrame:
+    table = read_table(path, {"observer", "scene", "selected"})
+    first, second = (table[f"dist_type{k}"] + "_" + table[f"dist_level{k}"] for k in (1, 2))
+    return table[["observer", "scene"]].assign(stimulus=first, other=second, score=(table["selected"] == "1") * 1.0)

@@ -1,0 +1,163 @@
+"""The protocols in which an observer rates one image at a time."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import IQAError
+from ..evaluation import score_images
+from ._trials import Plan, Protocol, Question, Stimuli, Trial, files_of, stimulus_table
+
+
+def _categories(name: str, prompt: str) -> Question:
+    labels = ("very poor", "poor", "a little poor", "a little good", "good", "excellent")
+    values = (-3, -2, -1, 1, 2, 3)
+    return Question(
+        name, prompt, tuple((str(k + 1), f"{v:+} {label}", v) for k, (label, v) in enumerate(zip(labels, values)))
+    )
+
+
+def _difference(name: str, prompt: str) -> Question:
+    labels = ("none", "just noticeable", "small", "medium", "large")
+    return Question(name, prompt, tuple((str(k), label, k) for k, label in enumerate(labels, start=1)))
+
+
+def _alone(row: Any, questions: tuple[Question, ...], sitting: int, repeat: bool = False) -> Trial:
+    return Trial(questions, (("", row.image),), row.name, row.scene, "", row.reference_name, "", sitting, repeat)
+
+
+class SingleStimulus(Protocol):
+    """Each image alone, rated from 0 to 100 (Corchs and Gasparini), in sittings that each span the quality range.
+
+    Parameters
+    ----------
+    images
+        A database, a folder or a list of paths.
+    sitting_size
+        About how many images a sitting holds. They are dealt out in order of expected quality: by the database's
+        scores, else by PSNR, else by the metric fusion.
+    with_references
+        Also show each reference, unannounced, so that difference scores can be computed.
+    """
+
+    name = "single_stimulus"
+    instructions = (
+        "You will see pictures one at a time. Rate the technical quality of each, from 0 (worst) to 100 (best), "
+        "whether or not you like its subject. Move the slider with the mouse or the arrow keys (hold Shift for "
+        "steps of ten), then press Enter."
+    )
+    _QUESTIONS = (Question("quality", "How good is this picture?", labels=("0 worst", "50", "100 best")),)
+
+    def __init__(self, images: Stimuli, *, sitting_size: int = 100, with_references: bool = False) -> None:
+        if sitting_size < 1:
+            raise IQAError(f"sitting_size is {sitting_size}. Give 1 or more.")
+        table = stimulus_table(images, need_references=with_references)
+        self._sittings = max(1, round(len(table) / sitting_size))
+        table = table.iloc[np.argsort(_expected_quality(table, needed=self._sittings > 1), kind="stable")]
+        if with_references:
+            hidden = table[~table["reference_name"].isin(table["name"])].drop_duplicates("reference")
+            table = pd.concat([table, hidden.assign(image=hidden["reference"], name=hidden["reference_name"])])
+        self._rows, self._files = list(table.itertuples()), files_of(table)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def _plan(self, rng: np.random.Generator) -> Plan:
+        for sitting, hand in enumerate(rng.permutation(self._sittings), start=1):
+            rows = self._rows[hand :: self._sittings]
+            for k in rng.permutation(len(rows)):
+                yield _alone(rows[k], self._QUESTIONS, sitting)
+
+    def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
+        spanning = np.unique(np.linspace(0, len(self) - 1, count).round().astype(int))
+        return [_alone(self._rows[k], self._QUESTIONS, 1) for k in rng.permutation(spanning)]
+
+
+def _expected_quality(table: pd.DataFrame, needed: bool) -> np.ndarray:
+    if "score" in table and table["score"].notna().all():
+        return table["score"].to_numpy()
+    if table["reference"].notna().all():
+        return score_images(table, "psnr")
+    # Rounded, so that another machine's last digits do not change a study that is under way.
+    return score_images(table, "fusion").round(3) if needed else np.arange(len(table))
+
+
+class _WithRepeats(Protocol):
+    def __init__(self, images: Stimuli, repeated: float, need_references: bool) -> None:
+        if not 0 <= repeated <= 1:
+            raise IQAError(f"repeated is {repeated}. Give a share from 0 to 1.")
+        table = stimulus_table(images, need_references=need_references)
+        self._rows, self._files = list(table.itertuples()), files_of(table)
+        self._repeats = int(np.ceil(repeated * len(table) - 1e-9))
+
+    def _shuffled(self, rng: np.random.Generator) -> list[tuple[Any, bool]]:
+        """Each row, some of them twice, and whether it has been shown before."""
+        count = len(self._rows)
+        order = rng.permutation(np.r_[np.arange(count), rng.choice(count, self._repeats, replace=False)])
+        return [(self._rows[k], bool(again)) for k, again in zip(order, pd.Series(order).duplicated())]
+
+
+class CategoryRating(_WithRepeats):
+    """Six categories from -3 to +3, without a reference (Xu et al.). A share of the images is shown twice.
+
+    The first sitting asks for "total" quality and "color_weight", from 0 to 1. The second asks for "color" and
+    "spatial" quality.
+    """
+
+    name = "category"
+    instructions = (
+        "A picture's total quality has two parts. Colour is its lightness, hue and saturation. Spatial quality is "
+        "how well it keeps detail. First you rate total quality, and how much of your rating is due to colour; "
+        "later the two parts on their own. Press 1 to 6 for a category. Move the slider with the arrow keys, then "
+        "press Enter."
+    )
+    _WEIGHT = Question("color_weight", "How much is due to colour?", (), ("all spatial", "equal", "all colour"), 1)
+    _SITTINGS = (
+        (_categories("total", "Total quality"), _WEIGHT),
+        (_categories("color", "Colour quality"), _categories("spatial", "Spatial quality")),
+    )
+
+    def __init__(self, images: Stimuli, *, repeated: float = 0.1) -> None:
+        super().__init__(images, repeated, need_references=False)
+
+    def __len__(self) -> int:
+        return 2 * (len(self._rows) + self._repeats)
+
+    def _plan(self, rng: np.random.Generator) -> Plan:
+        for sitting, questions in enumerate(self._SITTINGS, start=1):
+            for row, repeat in self._shuffled(rng):
+                yield _alone(row, questions, sitting, repeat)
+
+    def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
+        return [
+            trial._replace(questions=self._SITTINGS[k % 2]) for k, trial in enumerate(super()._practice(rng, count))
+        ]
+
+
+class DifferenceRating(_WithRepeats):
+    """Five levels of "color_difference" and "total_difference" from the reference, on a random side (Xu et al.)."""
+
+    name = "difference"
+    instructions = (
+        "You will see two versions of a picture. Say how much they differ, first in colour and then overall, "
+        "from 1 (no difference) to 5 (large). It does not matter which is better."
+    )
+    _QUESTIONS = (
+        _difference("color_difference", "Colour difference"),
+        _difference("total_difference", "Total difference"),
+    )
+
+    def __init__(self, images: Stimuli, *, repeated: float = 0.1) -> None:
+        super().__init__(images, repeated, need_references=True)
+
+    def __len__(self) -> int:
+        return len(self._rows) + self._repeats
+
+    def _plan(self, rng: np.random.Generator) -> Plan:
+        for row, repeat in self._shuffled(rng):
+            on_left = rng.random() < 0.5
+            panels = (("", row.image), ("", row.reference))[:: 1 if on_left else -1]
+            yield _alone(row, self._QUESTIONS, 1, repeat)._replace(
+                panels=panels, position="left" if on_left else "right"
+            )

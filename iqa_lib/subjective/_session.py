@@ -1,0 +1,96 @@
+"""One observer's way through a protocol, with the file as the only record of where they are."""
+
+import hashlib
+import re
+from datetime import UTC, datetime
+from pathlib import Path
+
+from .._errors import IQAError
+from .._files import write_atomically
+from .._tables import check_format, read_table, to_numbers
+from .._text import csv_line
+from ._trials import Answers, Protocol, Trial, observer_rng, vote_rows
+from ._votes import FORMAT, STORED_COLUMNS, VERSION
+
+
+class Session:
+    trial: Trial | None
+    _saved: list[str]  # the rows of each trial, as they stand in the file
+
+    def __init__(self, protocol: Protocol, observer: str, folder: Path, seed: int) -> None:
+        if not observer.strip():
+            raise IQAError("The observer has no name. Give one, or a code such as 'o1'.")
+        self.protocol, self.observer, self._seed = protocol, " ".join(observer.split()), seed
+        # The digest keeps apart names that differ only in case or in characters that a file name cannot hold.
+        readable = re.sub(r"[^\w-]", "_", self.observer, flags=re.ASCII)[:40]
+        digest = hashlib.sha256(self.observer.encode()).hexdigest()[:6]
+        self.path = folder.absolute() / f"{protocol.name}_{readable}_{digest}.csv"
+        self._load()
+
+    @property
+    def done(self) -> int:
+        return len(self._saved)
+
+    def refresh(self) -> bool:
+        """Follow the file if another window has changed it. True if it had."""
+        changed = self._on_disk() != self._content
+        if changed:
+            self._load()
+        return changed
+
+    def vote(self, answers: Answers, seconds: float) -> None:
+        assert self.trial is not None
+        about = (round(seconds, 3), datetime.now(UTC).isoformat(timespec="milliseconds"), "human")
+        rows = vote_rows(self.protocol, self.observer, self.done + 1, self.trial, answers, *about)
+        self._store([*self._saved, "".join(map(csv_line, rows))])
+        self._advance(answers)
+
+    def undo(self) -> None:
+        self._store(self._saved[:-1])
+        self._load()
+
+    def _on_disk(self) -> bytes:
+        return self.path.read_bytes() if self.path.exists() else b""
+
+    def _store(self, trials: list[str]) -> None:
+        content = (csv_line(STORED_COLUMNS) + "".join(trials)).encode("utf-8-sig")  # the mark tells Excel the encoding
+        write_atomically(self.path, content, durable=True)
+        self._saved, self._content = trials, content
+
+    def _advance(self, answers: Answers) -> None:
+        try:
+            self.trial = self._plan.send(answers)
+        except StopIteration:
+            self.trial = None
+
+    def _load(self) -> None:
+        """Replay the saved answers, which brings a tournament back to where it stood."""
+        self._plan = self.protocol._plan(observer_rng(self._seed, self.observer))
+        self.trial = next(self._plan)
+        self._saved = []
+        self._content = self._on_disk()
+        if not self._content:
+            return
+        table = read_table(self.path, STORED_COLUMNS)
+        check_format(table, FORMAT, VERSION)
+        if not set(STORED_COLUMNS) <= set(table):
+            raise IQAError(f"{self.path}: some of its columns are missing. Restore it, or use another folder.")
+        trials: dict[str, list[dict]] = {}
+        for row in table.assign(score=to_numbers(table["score"])).to_dict("records"):
+            trials.setdefault(row["trial"], []).append(row)
+        for rows in trials.values():
+            trial, answers = self.trial, {row["question"]: row["score"] for row in rows}
+            if not (
+                trial
+                and (rows[0]["stimulus"], rows[0]["other"]) == (trial.stimulus.strip(), trial.other.strip())
+                and all(question.accepts(answers.get(question.name)) for question in trial.questions)
+            ):
+                raise IQAError(
+                    f"{self.path}: trial {self.done + 1} does not belong to this study. Its images, settings or seed "
+                    "have changed since those votes were cast. Restore them, or use another folder."
+                )
+            about = (float(rows[0]["seconds"].replace(",", ".") or 0), rows[0]["time"], rows[0]["evidence"])
+            self._saved.append(
+                "".join(map(csv_line, vote_rows(self.protocol, self.observer, self.done + 1, trial, answers, *about)))
+            )
+            self._advance(answers)

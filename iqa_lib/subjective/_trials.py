@@ -1,0 +1,117 @@
+"""What a protocol is made of: questions, trials, and the images that they show."""
+
+import hashlib
+import os
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from .._errors import IQAError
+from .._types import Array, PathLike
+from ..images._reading import find_images
+from ._votes import FORMAT, VERSION
+
+Stimuli: TypeAlias = pd.DataFrame | PathLike | Iterable[PathLike]
+Answers = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Question:
+    """Either ``choices`` of (key, label, value), or a slider from 0 to ``top`` with labels along it."""
+
+    name: str
+    prompt: str
+    choices: tuple[tuple[str, str, float], ...] = ()
+    labels: tuple[str, ...] = ()
+    top: float = 100
+
+    def accepts(self, value: object) -> bool:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return False
+        return value in [choice[2] for choice in self.choices] if self.choices else 0 <= value <= self.top
+
+
+class Trial(NamedTuple):
+    """``panels`` are (caption, image) from left to right. An image is a path, or a function that makes it."""
+
+    questions: tuple[Question, ...]
+    panels: tuple[tuple[str, str | Callable[[], Array]], ...]
+    stimulus: str
+    scene: str = ""
+    other: str = ""
+    reference: str = ""
+    position: str = ""
+    sitting: int = 1
+    repeat: bool = False
+
+
+Plan = Generator[Trial, Answers, None]
+
+
+class Protocol:
+    """A procedure for a study. The widget and the simulated observers both follow its plan."""
+
+    name: str
+    instructions: str
+    _files: Sequence[str] = ()
+
+    def __len__(self) -> int:
+        """The number of trials for one observer, without practice."""
+        raise NotImplementedError
+
+    def _plan(self, rng: np.random.Generator) -> Plan:
+        """Yield each trial, and be sent its answers."""
+        raise NotImplementedError
+
+    def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
+        plan = self._plan(rng)
+        trials = [next(plan)]
+        while len(trials) < min(count, len(self)):
+            trials.append(plan.send(dict.fromkeys((question.name for question in trials[-1].questions), 1)))
+        return trials[:count]
+
+
+def observer_rng(seed: int, observer: str, purpose: str = "order") -> np.random.Generator:
+    return np.random.default_rng(list(hashlib.sha256(f"{seed} {purpose} {observer}".encode()).digest()))
+
+
+def vote_rows(
+    protocol: Protocol, observer: str, number: int, trial: Trial, answers: Answers, *about: Any
+) -> list[tuple]:
+    """A row of STORED_COLUMNS for each question. ``about`` is the seconds, the time and the evidence."""
+    shown = (trial.stimulus, trial.other, trial.reference, trial.scene, trial.position, int(trial.repeat))
+    head = (f"{FORMAT}/{VERSION}", protocol.name, observer, number, trial.sitting)
+    return [(*head, question.name, *shown, answers[question.name], *about) for question in trial.questions]
+
+
+def stimulus_table(images: Stimuli, *, need_references: bool = False) -> pd.DataFrame:
+    """The columns name, image, reference, reference_name and scene, from a database, a folder or paths."""
+    if isinstance(images, pd.DataFrame):
+        table = images.reset_index(drop=True)
+    else:
+        paths = find_images(images) if isinstance(images, str | os.PathLike) else images
+        table = pd.DataFrame({"image": [str(Path(path).absolute()) for path in paths]})
+    if table.empty or "image" not in table:
+        raise IQAError("The study has no images. Give a database, a folder of images, or a list of paths.")
+    if "name" not in table or table["name"].isna().any():
+        root = os.path.commonpath([Path(path).absolute().parent for path in table["image"]])
+        table = table.assign(name=[Path(path).absolute().relative_to(root).as_posix() for path in table["image"]])
+    if table["name"].duplicated().any():
+        raise IQAError(f"The image {table['name'][table['name'].duplicated()].iloc[0]!r} is listed twice. Drop one.")
+    table = table.assign(reference=table.get("reference"), scene=table.get("scene", ""))
+    if need_references and table["reference"].isna().any():
+        raise IQAError("This protocol shows each image's reference. Give a database or manifest that lists them.")
+    listed = dict(zip(table["image"], table["name"]))
+    names = [
+        "" if pd.isna(path) else listed.get(path, f"{scene}/{Path(path).name}")
+        for path, scene in zip(table["reference"], table["scene"])
+    ]
+    return table.assign(reference_name=names)
+
+
+def files_of(table: pd.DataFrame) -> list[str]:
+    return list(pd.concat([table["image"], table["reference"].dropna()]).unique())

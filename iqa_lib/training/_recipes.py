@@ -1,0 +1,159 @@
+"""How each learned metric is trained."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import IQAError
+from .._parallel import parallel_map
+from .._types import Array, ImageLike, PathLike
+from ..databases import borrow_scores, build_multidistortion, load_database
+from ..databases._table import evidence_of, higher_is_better, rated_scores
+from ..evaluation import extract_features, srocc
+from ..images import PHOTOGRAPHS, photograph
+from ..images._reading import find_images
+from ..learning import (
+    LinearCombination,
+    LogisticMapping,
+    Model,
+    SupportVectorClassifier,
+    SupportVectorRegressor,
+    TwoStageRegressor,
+)
+from ..learning._pristine import PristineGaussian
+from ..learning._two_stage import fit_with
+from ..metrics import get_metric
+from ..metrics._metric import Picture
+from ..metrics._niqe import sharp_patch_features
+from ._fusion import fusion_data
+
+_FOLDS = 5
+_WIDE = {"C": (1, 4, 16, 64), "gamma": (0.125, 0.5, 2, 8)}
+
+
+def train(metric: str, database: pd.DataFrame | None = None, *, root: PathLike | None = None, seed: int = 0) -> Model:
+    """Train a learned metric on a database; without one, rebuild the shipped model from the data in ``root``.
+
+    Settings are chosen by cross-validation over the training scenes. The model predicts scores on the database's
+    scale and in its direction (fusion always from 0 to 100, higher is better). Its note gives the SROCC on
+    held-out scenes, from five folds.
+
+    Examples
+    --------
+    >>> train("gmlog", load_database("demo")).evidence
+    'simulated'
+    """
+    entry = get_metric(metric)
+    if not entry.learned:
+        raise IQAError(
+            f"{entry.name} is a formula, so there is nothing to train. `iqa metrics` marks the learned ones."
+        )
+    database = _shipped_training_set(entry.name, root) if database is None else database
+    title = database.attrs.get("name", "own")
+    if entry.name == "niqe":
+        references = database["reference"].dropna().unique()
+        if not len(references):
+            raise IQAError(f"{title}: has no references, and NIQE learns from pristine images. Give a folder of them.")
+        return fit_niqe(references, name=title)
+
+    scores, scenes = rated_scores(database), database["scene"].to_numpy(str)
+    if len(scores) < 10 or np.ptp(scores) == 0:
+        raise IQAError(f"{title}: training needs at least 10 images with scores that vary, and it has {len(scores)}.")
+    direction, inputs = higher_is_better(database), ("biqi", "jpeg_quality") if entry.name == "biqi" else (entry.name,)
+    fit: Callable[[Array], Any]
+    if entry.name == "fusion":
+        data = fusion_data(database, seed)
+        features, scores, direction = data.features[: len(scores)], -data.impairment, True
+
+        def fit(held_out: Array) -> Any:
+            return data.fit(held_out, members=3 if len(held_out) else 6, seed=seed)
+    else:
+        features, distortions = extract_features(database, inputs), database["distortion"].to_numpy(str)
+
+        def fit(held_out: Array) -> Any:
+            rows = ~np.isin(scenes, held_out)
+            estimator = _estimator(entry.name, set(distortions[rows]), seed, final=not len(held_out))
+            return fit_with(estimator, features[rows], scores[rows], groups=scenes[rows], distortions=distortions[rows])
+
+    note = f"{len(scores)} images of {len(set(scenes))} scenes.{_validation(fit, features, scores, scenes, seed)}"
+    estimator = fit(np.array([], dtype=str))
+    return Model(entry.name, f"iqa-lib/{title}", inputs, estimator, direction, (title,), evidence_of(database), note)
+
+
+def _validation(fit: Callable[[Array], Any], features: Array, scores: Array, scenes: Array, seed: int) -> str:
+    names, predicted = np.random.default_rng(seed).permutation(np.unique(scenes)), np.empty(len(scores))
+    if len(names) < _FOLDS:
+        return ""
+    for held_out in np.array_split(names, _FOLDS):
+        rows = np.isin(scenes, held_out)
+        predicted[rows] = fit(held_out).predict(features[rows])
+    return f" SROCC on held-out scenes, pooled over {_FOLDS} folds: {srocc(predicted, scores):.3f}."
+
+
+def _estimator(metric: str, distortions: set[str], seed: int, final: bool) -> Any:
+    if metric in ("lc_bj", "lc_nj"):
+        return LinearCombination(n_runs=1000 if final else 25, rng=seed)
+    if metric not in ("biqi", "diivine"):
+        return SupportVectorRegressor(folds=_FOLDS)
+    # The variances span many orders of magnitude; notebook 01 shows what their logarithm gains.
+    variances = tuple(range(9 if metric == "biqi" else 12))
+    return TwoStageRegressor(
+        SupportVectorClassifier((4, 32, 256), _WIDE["gamma"], variances),
+        SupportVectorRegressor(_WIDE["C"], _WIDE["gamma"], 0.5, variances),
+        {"jpeg": LogisticMapping(18)} if metric == "biqi" and "jpeg" in distortions else None,
+        18 if metric == "biqi" else None,
+    )
+
+
+def _shipped_training_set(metric: str, root: PathLike | None) -> pd.DataFrame:
+    if metric in ("lc_bj", "lc_nj"):
+        design, rated = (
+            "blur_jpeg" if metric == "lc_bj" else "noise_jpeg",
+            load_database("md_ivl", root, require_images=False),
+        )
+        return borrow_scores(
+            build_multidistortion({name: photograph(name) for name in PHOTOGRAPHS[:10]}, design), rated
+        )
+    if metric == "color_iqm":
+        return load_database("tid2013", root).query("type in (1, 8, 10, 16, 17, 18)")
+    live = load_database("live", root)
+    return live if metric == "fusion" else live[live["distortion"] != "fastfading"]
+
+
+def fit_niqe(images: Iterable[ImageLike] | PathLike, *, name: str = "own") -> Model:
+    """A NIQE model of one's own pristine images, or of a folder of them. It uses each image's sharpest patches.
+
+    Examples
+    --------
+    >>> import iqa_lib
+    >>> model = fit_niqe(photograph(name) for name in PHOTOGRAPHS)
+    >>> iqa_lib.score("niqe", photograph("cat"), model=model) < 10
+    True
+    """
+    pictures = list(find_images(images) if isinstance(images, str | Path) else images)  # type: ignore[arg-type]
+    if not pictures:
+        raise IQAError("There are no pristine images to fit NIQE to. Give some, or a folder that holds them.")
+    patches = np.vstack(list(parallel_map(_sharp_patches, pictures, label="patches")))
+    note = f"{len(patches)} sharp patches of {len(pictures)} pristine images."
+    return Model(
+        "niqe",
+        f"iqa-lib/{name}",
+        ("niqe:covariance=true",),
+        PristineGaussian().fit(patches),
+        False,
+        (name,),
+        "none",
+        note,
+    )
+
+
+def _sharp_patches(image: ImageLike) -> Array:
+    picture = Picture(image)
+    plane = picture.grey()
+    try:
+        return sharp_patch_features(plane)
+    except IQAError as error:
+        raise IQAError(f"{picture.name}: {error}") from None

@@ -1,0 +1,181 @@
+"""Time the library beside its peers, in one process and on one thread, and write figures/speed.csv.
+
+Ours and the peer take turns, and the fastest turn of each counts, so that a busy machine slows both alike.
+Name sections to run only those: metrics, scaling, workers, votes, fits.
+"""
+
+import contextlib
+import io
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+import types
+import warnings
+from functools import partial
+from pathlib import Path
+
+import cv2
+import numpy as np
+import pandas as pd
+import psnr_hvsm
+from PIL import Image
+from scipy.optimize import curve_fit
+from skimage.metrics import structural_similarity
+from threadpoolctl import threadpool_limits
+
+sys.path.insert(0, str(Path(__file__).parent.parent))
+import plain
+
+from iqa_lib import extract, score
+from iqa_lib.evaluation import fit_logistic
+from iqa_lib.images import dissimilarity_map, jpeg, noise, photograph
+from iqa_lib.metrics import color_attributes
+from iqa_lib.subjective import opinion_scores
+
+RESULTS = Path(__file__).parents[2] / "figures" / "speed.csv"
+SINGLE = ("marziliano_blur", "metric_q", "gbim", "spectral_blockiness", "immerkaer_noise")
+COLOUR = np.array(Image.fromarray(photograph("motorcycle")).resize((768, 512), Image.Resampling.LANCZOS))
+GREY = np.array(Image.fromarray(COLOUR).convert("L"))
+
+
+def race(ours, peer, seconds=4.0, warm=True):
+    """The least time of each, in milliseconds."""
+    if warm:
+        ours()
+    best, started, turns = [np.inf, np.inf], time.perf_counter(), 0
+    while turns < (3 if warm else 1) or time.perf_counter() - started < seconds:
+        for k, function in enumerate((ours, peer)):
+            turn = time.perf_counter()
+            while True:  # a quick function gets several calls a turn, as it would on a folder
+                call = time.perf_counter()
+                function()
+                best[k] = min(best[k], 1000 * (time.perf_counter() - call))
+                if time.perf_counter() - turn > 0.1:
+                    break
+        turns += 1
+    return best
+
+
+def metrics():
+    damaged = noise(GREY, 8, rng=0)
+    opencv = "OpenCV BRISQUE features", partial(cv2.quality.QualityBRISQUE_computeFeatures, GREY)
+    classic = {"gaussian_weights": True, "use_sample_covariance": False, "data_range": 255}
+    ssim, unit = partial(score, "ssim", damaged, GREY), (GREY / 255, damaged / 255)
+    races = [
+        ("BRISQUE features", partial(extract, "brisque", GREY), *opencv, 6),
+        ("SSIM", ssim, "scikit-image", partial(structural_similarity, damaged, GREY, **classic), 10),
+        ("SSIM", ssim, "OpenCV", partial(cv2.quality.QualitySSIM_compute, damaged, GREY), 3),
+        ("PSNR-HMA", partial(score, "psnr_hma", damaged, GREY), "psnr-hvsm", partial(psnr_hvsm.psnr_ha_hma, *unit), 10),
+        ("dissimilarity map", partial(dissimilarity_map, GREY), "SciPy loop", partial(plain.dissimilarity, GREY), 15),
+        ("NIQE", partial(score, "niqe", GREY), *opencv, 1 / 0.4),
+        ("GM-LOG", partial(score, "gmlog", GREY), *opencv, 1 / 0.4),
+        ("five single-distortion metrics", lambda: [score(name, GREY) for name in SINGLE], *opencv, 2),
+        ("NFERM features", partial(extract, "nferm", GREY), *opencv, 1 / 15),
+        ("DIIVINE features", partial(extract, "diivine", GREY), *opencv, 1 / 20),
+        ("fusion", partial(score, "fusion", GREY), *opencv, 1 / 2),
+        ("fusion in colour", partial(score, "fusion", COLOUR), *opencv, 1 / 2),
+        (
+            "colour attributes",
+            partial(color_attributes, COLOUR),
+            "plain NumPy",
+            partial(plain.color_attributes, COLOUR),
+            10,
+        ),
+    ]
+    for name, ours, peer_name, peer, target in races:
+        yield name, peer_name, *race(ours, peer), "ms", target
+
+
+def peak_megabytes(function):
+    tracemalloc.start()
+    function()
+    peak = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    return peak
+
+
+def scaling():
+    """Ten times the pixels should cost at most twelve times as much."""
+    large = np.tile(GREY, (5, 2))
+    for name in "brisque", "niqe", "gmlog", "ssim", "psnr_hma", "nferm", "diivine", "fusion":
+        big, small = (partial(extract, name, noise(image, 3, rng=0), image) for image in (large, GREY))
+        yield f"{name} at 10x the pixels", "itself at 1x", *race(big, small, 2), "ms", 1 / 12
+        yield f"{name} at 10x the pixels", "itself at 1x", peak_megabytes(big), peak_megabytes(small), "MB", 1 / 12
+
+
+def workers():
+    with tempfile.TemporaryDirectory() as folder:
+        for k in range(20):
+            Image.fromarray(jpeg(COLOUR, 5 + 4 * k)).save(f"{folder}/{k}.png", compress_level=1)
+        command = [sys.executable, "-m", "iqa_lib", "score", *[folder] * 25, "--workers"]
+        two, one = (partial(subprocess.run, [*command, count], check=True, capture_output=True) for count in "21")
+        yield "iqa score on 500 files with two workers", "one worker", *race(two, one, 0, warm=False), "ms", 1.7
+
+
+def votes():
+    from sureal.dataset_reader import RawDatasetReader
+    from sureal.subjective_model import SubjectMLEModelProjectionSolver, SubjrejMosModel
+
+    rng, stimuli, observers = np.random.default_rng(0), 10_000, 100
+    matrix = rng.uniform(1, 5, (stimuli, 1)) + rng.normal(0, 0.3, observers) + rng.normal(0, 0.6, (stimuli, observers))
+    names = {"stimulus": np.arange(stimuli).repeat(observers), "observer": np.tile(np.arange(observers), stimuli)}
+    table = pd.DataFrame(names).astype(str).assign(score=matrix.ravel(), evidence="simulated")
+    videos = [{"content_id": 0, "asset_id": k, "path": str(k), "os": row.tolist()} for k, row in enumerate(matrix)]
+    reference = [{"content_id": 0, "content_name": "0", "path": "0"}]
+    dataset = types.SimpleNamespace(dataset_name="simulated", ref_videos=reference, dis_videos=videos)
+
+    def sureal(model):
+        with contextlib.redirect_stdout(io.StringIO()):
+            model(RawDatasetReader(dataset)).run_modeling()
+
+    for method, model in {"bt500": SubjrejMosModel, "p910": SubjectMLEModelProjectionSolver}.items():
+        ours = partial(opinion_scores, table, method)
+        yield f"{method} on a million votes", "sureal", *race(ours, partial(sureal, model), 0, warm=False), "ms", 1
+    tenth = partial(opinion_scores, table[:100_000], "p910")
+    yield "p910 on a million votes", "itself on 100,000", peak_megabytes(ours), peak_megabytes(tenth), "MB", 1 / 12
+
+
+def fits():
+    def curve(x, height, slope, centre, offset):
+        return height / (1 + np.exp(-slope * (x - centre))) + offset
+
+    rng = np.random.default_rng(0)
+    x = rng.uniform(20, 45, 175)
+    y = curve(x, 80, 0.3, 30, 10) + rng.normal(0, 8, 175)
+    from iqa_lib.learning._logistic import logistic_correlations
+
+    def peer():
+        return [curve_fit(curve, x, y, [np.ptp(y), 1 / x.std(), x.mean(), y.min()]) for _ in range(24)]
+
+    assert abs(logistic_correlations(x[None], y)[0] - np.corrcoef(fit_logistic(x, y)(x), y)[0, 1]) < 1e-4
+    yield (
+        "logistic fits for a swarm of 24",
+        "SciPy curve_fit",
+        *race(partial(logistic_correlations, np.tile(x, (24, 1)), y), peer, 2),
+        "ms",
+        3,
+    )
+
+
+def main(wanted):
+    cv2.setNumThreads(1)
+    warnings.simplefilter("ignore")
+    rows = []
+    with threadpool_limits(1):
+        for section in metrics, scaling, workers, votes, fits:
+            for name, peer_name, ours, peer, unit, target in (
+                section() if section.__name__ in wanted or not wanted else ()
+            ):
+                rows.append(
+                    (name, peer_name, ours, peer, unit, peer / ours, target, "yes" if peer / ours >= target else "NO")
+                )
+                print("{:40} {:24} {:9.1f} {:9.1f} {:2}  {:6.3f}x  target {:6.3f}x  {}".format(*rows[-1]), flush=True)
+    if not wanted:
+        columns = ["what", "peer", "ours", "theirs", "unit", "speedup", "target", "met"]
+        pd.DataFrame(rows, columns=columns).round(3).to_csv(RESULTS, index=False)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

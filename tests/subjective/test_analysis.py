@@ -1,0 +1,150 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from support import FIXTURES
+
+from iqa_lib import IQAError, IQAWarning
+from iqa_lib.subjective import (
+    observer_correlations,
+    opinion_scores,
+    pair_scale,
+    read_votes,
+    rescale_categories,
+    to_calibrated_scale,
+    tournament_points,
+    write_votes,
+)
+
+rng = np.random.default_rng(0)
+WIDE = pd.DataFrame(
+    rng.normal(50, 15, (30, 1)) + rng.normal(0, 8, (30, 12)), pd.Index(map(str, range(30)), name="image")
+).add_prefix("o")
+WIDE = WIDE.mask(rng.random(WIDE.shape) < 0.1)
+
+
+def pairs(*outcomes):
+    return pd.DataFrame([tuple(outcome) for outcome in outcomes], columns=["winner", "loser"])
+
+
+def test_the_mean_has_students_interval():
+    row = WIDE.iloc[3].dropna()
+    found = opinion_scores(WIDE).stimuli.loc["3"]
+    assert (found.low, found.high) == pytest.approx(stats.ttest_1samp(row, 0).confidence_interval())
+
+
+def test_z_scores_follow_the_two_sigma_rule():
+    z = (WIDE - WIDE.mean()) / WIDE.std()
+    kept = z.where(z.sub(z.mean(axis=1), axis=0).abs().le(2 * z.std(axis=1), axis=0))
+    assert kept.count().sum() < z.count().sum()
+    np.testing.assert_allclose(opinion_scores(WIDE, "zscore").stimuli.score[WIDE.index], kept.mean(axis=1))
+
+
+def test_difference_scores_use_each_observers_own_reference():
+    votes = pd.DataFrame(
+        {
+            "observer": list("xxyy"),
+            "stimulus": list("rara"),
+            "content": "c",
+            "is_reference": [1, 0, 1, 0],
+            "score": [90, 50, 60, 40],
+        }
+    )
+    assert opinion_scores(votes, "difference").stimuli[["score", "se"]].to_dict("index") == {
+        "a": {"score": 30, "se": 10}
+    }
+
+
+def test_unanimous_images_reject_nobody():
+    agreed = pd.DataFrame(50.0, pd.Index([f"same {k}" for k in range(30)], name="image"), WIDE.columns)
+    assert not opinion_scores(pd.concat([WIDE, agreed]), "bt500").observers.rejected.any()
+
+
+def test_undefined_values_are_announced():
+    with pytest.warns(IQAWarning, match="never vary"):
+        assert opinion_scores(WIDE.assign(lazy=50), "zscore").observers.rejected["lazy"]
+    with pytest.warns(IQAWarning, match="one vote"):
+        opinion_scores(WIDE[["o1"]])
+
+
+def test_observer_correlations():
+    again = WIDE[["o0"]] + rng.normal(0, 5, (30, 1))
+    assert observer_correlations(WIDE).inter["o0"] == pytest.approx(WIDE.o0.corr(WIDE.drop(columns="o0").mean(axis=1)))
+    assert observer_correlations(read_votes([WIDE, again])).intra["o0"] == pytest.approx(WIDE.o0.corr(again.o0))
+
+
+def test_two_stimuli_have_closed_forms():
+    votes, p, n = pairs(*["ab"] * 30, *["ba"] * 10), 0.75, 40
+    bradley_terry, thurstone = (pair_scale(votes, model).iloc[0] for model in ("bradley_terry", "thurstone"))
+    assert (2 * bradley_terry.score, 2 * bradley_terry.se) == pytest.approx((np.log(3), (n * p * (1 - p)) ** -0.5))
+    z = stats.norm.ppf(p)
+    assert (2 * thurstone.score, 2 * thurstone.se) == pytest.approx((z, (p * (1 - p) / n) ** 0.5 / stats.norm.pdf(z)))
+
+
+def test_designs_without_a_scale():
+    with pytest.raises(IQAError, match="disconnected.*'a' with 'c'"):
+        pair_scale(pairs("ab", "ba", "cd", "dc"))
+    with pytest.raises(IQAError, match="unanimous: c never lost"):
+        pair_scale(pairs("ab", "ba", "ca"))
+    assert pair_scale(pairs("ab"), prior=0.5).score[0] == pytest.approx(np.log(3) / 2)
+    with pytest.raises(IQAError, match="bradley_terry"):
+        opinion_scores(pairs("ab"))
+
+
+def test_points_make_up_for_a_round_sat_out():
+    assert tournament_points(pairs("ab", "ca")).set_index("stimulus").score.to_dict() == {"a": 1, "b": 0, "c": 2}
+
+
+def test_calibration_is_monotone_and_holds_at_the_ends():
+    points = np.linspace(9, 0, 20)
+    points[[4, 5]] = points[[5, 4]]
+    scale = to_calibrated_scale(np.linspace(-1, 10, 100), points)
+    assert np.all(np.diff(scale) >= 0) and (scale[0], scale[-1]) == (0, 10)
+    assert to_calibrated_scale(points[4:6].mean(), points) == pytest.approx(10 - 4.5 * 10 / 19)
+
+
+def test_categories_become_equal_steps():
+    assert rescale_categories(pd.Series([-3, -2, -1, 1, 2, 3])).tolist() == pytest.approx([0, 0.2, 0.4, 0.6, 0.8, 1])
+
+
+names = st.sampled_from(["007", "7", "NA", "1e3", "=A1", "'=x", "-", "a;b", 'say "x"']) | st.text(
+    st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=6
+)
+
+
+@given(st.lists(st.tuples(names, names, st.floats(-1e6, 1e6)), min_size=1, max_size=6))
+def test_names_and_scores_survive_a_file(rows):
+    write_votes(pd.DataFrame(rows, columns=["observer", "stimulus", "score"]), "votes.csv")
+    assert list(read_votes("votes.csv").iloc[:, :3].itertuples(index=False, name=None)) == rows
+
+
+def test_wide_long_and_renamed_tables_agree():
+    Path("wide.csv").write_bytes("Spring term\r\n;Zoë;007;MOS\r\nNA;4,5;;4,5\r\n01;2;3;2,5\r\n".encode("cp1252"))
+    Path("long.csv").write_text("Wer\tImage\tRating\nZoë\tNA\t4.5\nZoë\t01\t2\n007\tNA\tNA\n007\t01\t3\n", "utf-16")
+    for votes in read_votes("wide.csv"), read_votes("long.csv", columns={"observer": "wer"}):
+        assert votes[["observer", "stimulus", "score"]].to_numpy().tolist() == [
+            ["Zoë", "NA", 4.5],
+            ["Zoë", "01", 2],
+            ["007", "01", 3],
+        ]
+    with pytest.raises(IQAError, match="long.csv: no column is named observer"):
+        read_votes("long.csv")
+
+
+def test_votes_of_format_1_open_whole_and_a_copy_counts_once():
+    path = FIXTURES / "format1" / "votes.csv"
+    votes = read_votes([path, path])
+    assert votes[["observer", "trial", "question", "score"]].to_numpy().tolist() == [
+        ["=007", 1, "total", -2],
+        ["=007", 1, "color_weight", 0.35],
+    ]
+    assert len(votes.columns) == 15
+    with pytest.raises(IQAError, match="several questions"):
+        opinion_scores(votes)
+    Path("newer.csv").write_bytes(path.read_bytes().replace(b"iqa-votes/1", b"iqa-votes/2"))
+    with pytest.raises(IQAError, match="newer.csv.*Upgrade"):
+        read_votes("newer.csv")
