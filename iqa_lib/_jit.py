@@ -1,9 +1,12 @@
 """One way to compile the hot loops."""
 
+import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numba
+from numba.core import event
 
 # Sums may be reordered, which lets loops vectorise. NaN and infinity keep their meaning.
 _REORDER = {"reassoc", "contract", "nsz"}
@@ -12,3 +15,20 @@ _REORDER = {"reassoc", "contract", "nsz"}
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first use, keep the result on disk, and run without the GIL."""
     return numba.njit(cache=True, nogil=True, fastmath=_REORDER, error_model="numpy")(function)
+
+
+class _CompilationNotice(event.Listener):
+    _given = False
+
+    def on_start(self, event: object) -> None:
+        if not self._given:
+            self._given = True
+            print("Compiling for this machine. That can take a minute, and happens only once.", file=sys.stderr)
+
+    def on_end(self, event: object) -> None:
+        pass
+
+
+def announcing_compilation() -> AbstractContextManager[Any]:
+    """Within this block, say so if the wait is for the compiler."""
+    return event.install_listener("numba:compile", _CompilationNotice())

@@ -1,9 +1,9 @@
 """Run one function over many inputs: on threads, on processes or on a Dask cluster."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack
-from contextvars import ContextVar
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -17,7 +17,14 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _IN_FLIGHT = 1024  # inputs handed out at a time, which bounds memory on an endless stream
-_workers: ContextVar[int] = ContextVar("workers", default=-1)
+
+
+class _Settings(threading.local):
+    workers = -1
+    client: Any = None  # Dask closes a client that nothing refers to
+
+
+_settings = _Settings()
 
 
 def use_workers(workers: int = -1, scheduler: str | None = None) -> AbstractContextManager[Any]:
@@ -37,15 +44,11 @@ def use_workers(workers: int = -1, scheduler: str | None = None) -> AbstractCont
         raise IQAError(f"workers is {workers!r}. Give a positive number, or -1 for all cores.")
     undo = ExitStack()
     if scheduler:
-        undo.enter_context(_connect(scheduler))
+        _settings.client = undo.enter_context(_connect(scheduler))
         undo.enter_context(joblib.parallel_config(backend="dask"))
-    undo.callback(_workers.reset, _workers.set(workers))
-    _open_settings.append(undo)
+    undo.callback(setattr, _settings, "workers", _settings.workers)
+    _settings.workers = workers
     return undo
-
-
-# Dask closes a client that nothing refers to, and a notebook does not keep what use_workers returns.
-_open_settings: list[ExitStack] = []
 
 
 def _connect(scheduler: str) -> Any:
@@ -71,7 +74,9 @@ def parallel_map(
     if total is None and hasattr(inputs, "__len__"):
         total = len(inputs)  # type: ignore[arg-type]
     remaining = iter(inputs)
-    pool = joblib.Parallel(n_jobs=_workers.get(), prefer="processes" if processes else "threads", return_as="generator")
+    pool = joblib.Parallel(
+        n_jobs=_settings.workers, prefer="processes" if processes else "threads", return_as="generator"
+    )
     in_notebook = "ipykernel" in sys.modules
     bar = tqdm(desc=label, total=total, delay=2, mininterval=2 if in_notebook else 0.5, leave=in_notebook)
     # One BLAS thread a task: more would fight the other workers, and change the order of sums.

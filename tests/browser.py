@@ -14,14 +14,22 @@ _QUIET = [
 ]
 
 
-@contextmanager
-def chromium(*flags):
+def find_chromium():
     path = next(filter(None, map(shutil.which, ["google-chrome", "chromium", "chromium-browser"])), None)
     if path is None:
         pytest.skip("the browser tests need Chromium on the PATH")
+    return path
+
+
+@contextmanager
+def chromium(scale=1):
+    """``scale`` is the screen's density. Playwright's own setting only emulates that, by resampling the page."""
+    path = find_chromium()
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=[*_QUIET, *flags])
+        browser = playwright.chromium.launch(
+            executable_path=path, args=[*_QUIET, f"--force-device-scale-factor={scale}", "--window-size=1500,1000"]
+        )
         yield browser
         browser.close()

@@ -31,6 +31,7 @@ def score(
     scheduler: Scheduler = None,
 ) -> None:
     """Score images. A file that cannot be scored is reported, and the rest go on."""
+    from .._jit import announcing_compilation
     from .._parallel import use_workers
     from .._scoring import Scorer
     from ._batch import COLUMNS, Batch
@@ -43,7 +44,7 @@ def score(
     if output and style is Format.json:
         raise IQAError("--output writes CSV, which can be resumed. For JSON, leave it out and redirect the output.")
     batch = Batch(scorers, ref, {"data_range": data_range, "max_megapixels": max_megapixels})
-    with use_workers(workers, scheduler):
+    with use_workers(workers, scheduler), announcing_compilation():
         if output:
             with ScoreFile(output) as file:
                 for row in batch.rows(paths, skip=file.has):

@@ -30,7 +30,8 @@ def label_curve(rated: pd.DataFrame, scene: str | None = None) -> LabelCurve:
 
     A scene's curve passes through its own points, twice as many from the global curve, and two anchors: the
     worst score at 0 dB and the best at 60 dB (or 10 dB over the best image). The bandwidth is the smallest, on
-    a grid from 0.5 to 64 dB, at which the curve is monotone over the rated range.
+    a grid from 0.5 to 64 dB, at which the curve is monotone over the rated range; but at least half the usual gap
+    between a scene's levels, or the curve would be a staircase.
 
     Parameters
     ----------
@@ -43,7 +44,9 @@ def label_curve(rated: pd.DataFrame, scene: str | None = None) -> LabelCurve:
     sign = 1 if rated.attrs["higher_is_better"] else -1
     psnr, scores = rated["psnr"].to_numpy(float), rated["score"].to_numpy(float)
     span = np.linspace(psnr.min(), psnr.max(), 200)
-    overall = _monotone(psnr, scores, span, sign)
+    gaps = rated.sort_values("psnr").groupby("scene")["psnr"].diff().dropna()
+    narrowest = gaps.median() / 2 if len(gaps) else 0
+    overall = _monotone(psnr, scores, span, sign, narrowest)
     if scene is None:
         return overall
     own = (rated["scene"] == scene).to_numpy()
@@ -52,11 +55,11 @@ def label_curve(rated: pd.DataFrame, scene: str | None = None) -> LabelCurve:
     sampled = np.linspace(psnr.min(), psnr.max(), 2 * own.sum())
     points = np.concatenate([psnr[own], sampled, [0, max(60, psnr.max() + 10)]])
     labels = np.concatenate([scores[own], overall(sampled), np.sort(scores)[[0, -1]][::sign]])
-    return _monotone(points, labels, span, sign)
+    return _monotone(points, labels, span, sign, narrowest)
 
 
-def _monotone(psnr: Array, scores: Array, span: Array, sign: int) -> LabelCurve:
-    for bandwidth in _BANDWIDTHS:
+def _monotone(psnr: Array, scores: Array, span: Array, sign: int, narrowest: float) -> LabelCurve:
+    for bandwidth in _BANDWIDTHS[min(narrowest, _BANDWIDTHS[-1]) <= _BANDWIDTHS]:
         curve = LabelCurve(psnr, scores, float(bandwidth))
         if np.all(sign * np.diff(curve(span)) >= 0):
             return curve

@@ -51,9 +51,9 @@ def with_scores(
         raise IQAError(f"The database has {len(database)} images. Give one finite score for each.")
     return make_database(
         database.assign(score=values, evidence=evidence),
-        name=database.attrs["name"],
+        name=database.attrs.get("name", "own"),
         higher_is_better=higher_is_better,
-        credit=database.attrs["credit"],
+        credit=database.attrs.get("credit", ""),
         note=note,
     )
 

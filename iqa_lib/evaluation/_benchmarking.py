@@ -35,7 +35,7 @@ def benchmark(
     scorers = [Scorer.of(name, (models or {}).get(name)) for name in names]
     predicted = np.transpose([score_images(database, name, s.model, aligned=True) for name, s in zip(names, scorers)])
     std = database["std"].to_numpy(float) if "std" in database and database["std"].notna().all() else None
-    table, title = [], database.attrs["name"]
+    table, title = [], database.attrs.get("name", "own")
     for subset, rows in subsets(database["distortion"].to_numpy(str), by_distortion).items():
         bounds = np.full((2, len(names)), np.nan)
         if database["scene"][rows].nunique() > 1:

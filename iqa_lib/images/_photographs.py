@@ -21,13 +21,14 @@ _FILES = {
     "brick": ("skimage", "data/brick.png"),
     "gravel": ("skimage", "data/gravel.png"),
 }
+_PORTRAITS = ("astronaut", "camera")
 
 PHOTOGRAPHS = tuple(_FILES)
 """The names that :func:`photograph` knows. The first eight are in colour."""
 
 
 def photograph(name: str, shape: tuple[int, int] | None = None) -> Array:
-    """A bundled photograph as uint8, or its central (height, width) pixels.
+    """A bundled photograph as uint8, or a crop of (height, width) pixels around its subject.
 
     Examples
     --------
@@ -46,4 +47,5 @@ def photograph(name: str, shape: tuple[int, int] | None = None) -> Array:
         raise IQAError(f"The photograph {name!r} has the shape {pixels.shape[:2]}. Ask for no more than that.")
     # Corners on multiples of 8 keep the block grid of those that are stored as JPEG.
     top, left = ((have - want) // 16 * 8 for have, want in zip(pixels.shape, shape))
+    top = 0 if name in _PORTRAITS else top
     return pixels[top : top + shape[0], left : left + shape[1]].copy()

@@ -4,6 +4,7 @@ For a given slope and centre the other parameters are linear, so only those two 
 projection). The fit is thereby never worse than a straight line by more than rounding, and cannot diverge.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from .._jit import kernel
 from .._types import Array
 
 _SLOPES = (0.02, 40.0)  # per standard deviation: from a straight line to nearly a step
+_TAYLOR = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
 _TAIL = 8.0  # how far outside the data the centre may go, in units of 1 / slope: by then it is an exponential
 
 
@@ -148,7 +150,7 @@ def _project(z: Array, y: Array, slope: float, centre: float, tilted: bool, gram
     s_ = u_ = v_ = zs = zu = zv = zy = ss = su = sv = sy = uu = uv = uy = vv = vy = 0.0
     for n in range(z.size):
         t = sign * slope * (z[n] - centre)
-        s = 1 / (1 + np.exp(min(-t, 700.0)))
+        s = 1 / (1 + _exp(-t))
         u, v = s * (1 - s) * t, -sign * s * (1 - s)
         s_, u_, v_ = s_ + s, u_ + u, v_ + v
         zs, zu, zv, zy = zs + z[n] * s, zu + z[n] * u, zv + z[n] * v, zy + z[n] * y[n]
@@ -170,3 +172,14 @@ def _project(z: Array, y: Array, slope: float, centre: float, tilted: bool, gram
                 gram[i, j] -= gram[k, i] * gram[k, j] / gram[k, k]
     gram[1, 4] /= gram[1, 1]
     return gram[4, 4]
+
+
+@kernel
+def _exp(x: float) -> float:
+    """exp(x) to 1e-12 for |x| up to 40, as exp(x / 64) squared six times. Unlike the library's, it vectorises."""
+    small, value = (-40.0 if x < -40 else 40.0 if x > 40 else x) / 64, 0.0
+    for k in range(len(_TAYLOR)):
+        value = value * small + _TAYLOR[k]
+    for _ in range(6):
+        value *= value
+    return value

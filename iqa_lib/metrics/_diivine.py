@@ -13,8 +13,8 @@ from ._ssim import mean_similarity
 from ._steerable_pyramid import steerable_pyramid
 
 _DISTANCES = np.arange(1, 26, 4)
-_RUN = 200  # positions gathered at a time
-_SLOTS = 16  # room for y; a fixed size lets the loops over it unroll
+_RUN = 384  # positions gathered at a time
+_SLOTS = 16  # room for y, in whole fours
 
 
 def diivine_features(image: Grey, *, variant: str = "as_released") -> Array:
@@ -65,7 +65,9 @@ def _normalise(bands: list[Grey], o: int, parent: Grey | None, columns: tuple[in
     variances, axes = np.linalg.eigh(_second_moments(planes, taps)[:size, :size], UPLO="U")
     significant = variances > size * np.spacing(variances.max())
     whitening = np.zeros((significant.sum(), _SLOTS))
-    whitening[:, :size] = (axes[:, significant] / np.sqrt(variances[significant] * (len(others) + 4))).T
+    # A triangular factor gives the same norm for half the work.
+    scaled = (axes[:, significant] / np.sqrt(variances[significant] * (len(others) + 4))).T
+    whitening[:, :size] = np.linalg.qr(scaled, mode="r")
     out = _divide(planes, taps, whitening, bands[o][1:-1, 1:-1].mean(), margin)
     out -= out.mean()
     return out
@@ -74,9 +76,9 @@ def _normalise(bands: list[Grey], o: int, parent: Grey | None, columns: tuple[in
 @kernel
 def _gather(planes: tuple[Grey, ...], taps: Array, i: int, left: int, count: int, y: Array) -> None:
     for k in range(len(taps)):
-        source = planes[taps[k, 0]][i + taps[k, 1], left + taps[k, 2] :]
+        plane, row, start = planes[taps[k, 0]], i + taps[k, 1], np.uint64(left + taps[k, 2])
         for j in range(count):
-            y[k, j] = source[j]
+            y[k, j] = plane[row, start + np.uint64(j)]
 
 
 @kernel
@@ -96,26 +98,30 @@ def _second_moments(planes: tuple[Grey, ...], taps: Array) -> Array:
                         b += y[k, j] * y[4 * four + 1, j]
                         c += y[k, j] * y[4 * four + 2, j]
                         d += y[k, j] * y[4 * four + 3, j]
-                    for m, value in enumerate((a, b, c, d)):
-                        total[k, 4 * four + m] += value
+                    total[k, 4 * four] += a
+                    total[k, 4 * four + 1] += b
+                    total[k, 4 * four + 2] += c
+                    total[k, 4 * four + 3] += d
     return total / (height * width)
 
 
 @kernel
 def _divide(planes: tuple[Grey, ...], taps: Array, whitening: Array, mean: float, margin: int) -> Grey:
     out = np.empty((planes[0].shape[0] - 2 - 2 * margin, planes[0].shape[1] - 2 - 2 * margin))
-    y, power = np.zeros((_SLOTS, _RUN)), np.empty(_RUN)
+    y, white, power = np.zeros((_SLOTS, _RUN)), np.empty(_RUN), np.empty(_RUN)
     for i in range(out.shape[0]):
         for left in range(0, out.shape[1], _RUN):
             count = min(_RUN, out.shape[1] - left)
             _gather(planes, taps, i + margin, left + margin, count, y)
             power[:] = 0.0
             for k in range(len(whitening)):
+                white[:] = 0.0
+                for m in range(k // 4 * 4, _SLOTS, 4):
+                    w0, w1, w2, w3 = whitening[k, m], whitening[k, m + 1], whitening[k, m + 2], whitening[k, m + 3]
+                    for j in range(count):
+                        white[j] += w0 * y[m, j] + w1 * y[m + 1, j] + w2 * y[m + 2, j] + w3 * y[m + 3, j]
                 for j in range(count):
-                    white = 0.0
-                    for m in range(_SLOTS):
-                        white += whitening[k, m] * y[m, j]
-                    power[j] += white * white
+                    power[j] += white[j] * white[j]
             band, target = planes[0][i + margin + 1, left + margin + 1 :], out[i, left:]
             for j in range(count):
                 target[j] = (band[j] - mean) / np.sqrt(power[j]) if power[j] > 0 else 0.0

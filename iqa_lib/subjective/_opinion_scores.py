@@ -101,7 +101,10 @@ def opinion_scores(votes: Source, method: str = "mean", *, question: str | None 
     if normalising == "model":
         columns["residual_se"] = residual_se
     result = pd.DataFrame(columns, index=pd.Index(stimuli.names, name="stimulus")).assign(evidence=vote_evidence(table))
-    for few, problem in (count == 0, "no vote left, and no score"), (np.isnan(se) & (count == 1), "one vote, and so no interval"):
+    for few, problem in (
+        (count == 0, "no vote left, and no score"),
+        (np.isnan(se) & (count == 1), "one vote, and so no interval"),
+    ):
         if few.any():
             warn(f"{few.sum()} stimuli have {problem}. The first is {stimuli.names[few.argmax()]!r}.")
     return OpinionScores(result[count > 0], about)

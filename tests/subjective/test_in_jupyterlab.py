@@ -13,7 +13,7 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
-from browser import chromium
+from browser import chromium, find_chromium
 from PIL import Image
 
 from iqa_lib.images import read_image
@@ -28,14 +28,15 @@ images = load_database("demo").query("scene == 'astronaut' and distortion == 'jp
 """
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as running:
+@pytest.fixture
+def browser(request):
+    with chromium(getattr(request, "param", 1)) as running:
         yield running
 
 
 @pytest.fixture(scope="module")
-def server(browser, demo, tmp_path_factory):
+def server(demo, tmp_path_factory):
+    find_chromium()
     home, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
     folders = {f"JUPYTER_{name}_DIR": str(home / name) for name in ("CONFIG", "DATA", "RUNTIME")}
     options = {
@@ -72,14 +73,16 @@ def server(browser, demo, tmp_path_factory):
 
 
 class Lab:
-    def __init__(self, browser, server, name, code, scale=1, width=1500):
+    def __init__(self, browser, server, name, code, width=None):
         home, url, token = server
         self.folder = home / name
         self.folder.mkdir()
         cells = [nbformat.v4.new_code_cell(SETUP + code)]
         kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
         nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), self.folder / "study.ipynb")
-        self.page = browser.new_page(viewport={"width": width, "height": 900}, device_scale_factor=scale)
+        self.page = browser.new_page(
+            **{"viewport": {"width": width, "height": 900}} if width else {"no_viewport": True}
+        )
         self.page.set_default_timeout(90_000)
         self.page.goto(f"{url}lab/workspaces/{name}/tree/{name}/study.ipynb?token={token}")
         self.study = self.page.locator(".iqa-study[data-ready=true]")
@@ -178,9 +181,12 @@ def test_a_tournament_warns_when_it_does_not_fit(browser, server):
     assert {*votes.iloc[2][["stimulus", "other"]]} in ({*votes.stimulus[:2]}, {*votes.other[:2]})
 
 
-@pytest.mark.parametrize(("protocol", "scale"), [("CategoryRating", 2), ("DifferenceRating", 1.25)])
-def test_ratings_with_two_questions_are_shown_pixel_for_pixel(browser, server, demo, protocol, scale):
-    lab = Lab(browser, server, protocol, f"RatingWidget({protocol}(images[4:], repeated=0), 'o1', practice=0)", scale)
+@pytest.mark.parametrize(
+    ("protocol", "browser"), [("CategoryRating", 2), ("DifferenceRating", 1.25)], indirect=["browser"]
+)
+def test_ratings_with_two_questions_are_shown_pixel_for_pixel(browser, server, demo, protocol):
+    lab = Lab(browser, server, protocol, f"RatingWidget({protocol}(images[4:], repeated=0), 'o1', practice=0)")
+    assert lab.page.evaluate("devicePixelRatio") > 1
     lab.press("Enter")
     lab.picture(protocol)
     lab.study.locator("canvas").first.scroll_into_view_if_needed()
@@ -194,5 +200,5 @@ def test_ratings_with_two_questions_are_shown_pixel_for_pixel(browser, server, d
     lab.press("4", "1")
     expected = {"total": -2, "color_weight": 0.6, "color": 1, "spatial": -3}
     assert lab.finish().set_index("question").score.to_dict() == (
-        expected if scale == 2 else {"color_difference": 4, "total_difference": 1}
+        expected if protocol == "CategoryRating" else {"color_difference": 4, "total_difference": 1}
     )

@@ -1,0 +1,98 @@
+"""The examples in the docs run, and the figures in them are those of the committed results."""
+
+import re
+import shlex
+import tomllib
+from importlib.metadata import requires
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from support import ROOT, save
+
+from iqa_lib import __version__
+from iqa_lib.databases import write_manifest
+from iqa_lib.images import jpeg
+from iqa_lib.learning import load_model
+from iqa_lib.metrics._registry import _BUILT_IN
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def text_of(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+@each_page
+def test_examples_run(page, iqa, cat, demo):
+    save(cat, "photo.jpg"), save(cat, "originals/cat.png"), save(jpeg(cat, 20), "photos/cat.png")
+    write_manifest(demo.query("scene == 'cat' and distortion == 'blur'"), "mine.csv")
+    Path("votes.csv").write_text("image,o1,o2,o3\na,1,2,1\nb,3,3,4\nc,5,4,5\n")
+    names = {}
+    for language, code in re.findall(r"```(python|bash)\n(.*?)```", text_of(page), re.DOTALL):
+        if language == "python":
+            exec(code, names)
+        for line in re.findall(r"^iqa (.*)", code, re.MULTILINE):
+            result = iqa(*shlex.split(line, comments=True))
+            assert result.code == 0, result.err
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text_of(page)):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_readme_has_each_papers_verdicts():
+    for paper, verdicts in pd.read_csv(ROOT / "figures" / "claims.csv").groupby("paper").verdict:
+        counts = " / ".join(str((verdicts == name).sum()) for name in ("reproduced", "differs", "not testable"))
+        assert re.search(rf"^\| \[0{paper} .*\| {counts} \|$", text_of("README.md"), re.MULTILINE), counts
+
+
+def test_the_headline_figures():
+    claims = pd.read_csv(ROOT / "figures" / "claims.csv").set_index("claim").obtained
+    fusion = pd.read_csv(ROOT / "figures" / "06_leaderboard" / "fusion_on_noise_blur_jpeg.csv").query(
+        "metric == 'fusion'"
+    )
+    headline = claims.filter(regex="SROCC of BIQI-4D, all|Table 1: median SROCC of PSNR, all|averaged over the 16")
+    assert len(headline) == 4 and len(fusion) == 2
+    for figure in *headline, *fusion.srocc:
+        assert f"{figure:.3f}" in text_of("README.md")
+    for figure in *(f"{value:.3f}" for value in fusion.srocc), load_model("fusion").note[-6:-1]:
+        assert figure in text_of("README.md") and figure in text_of("docs/fusion.md")
+
+
+def test_the_speeds():
+    speed = pd.read_csv(ROOT / "figures" / "speed.csv")
+    for row in speed.itertuples():
+        assert f"| {row.what} | {row.ours:.1f} {row.unit} | {row.peer} | {row.theirs:.1f} {row.unit} |" in text_of(
+            "docs/performance.md"
+        )
+    for row in speed.query("what in ('BRISQUE features', 'SSIM', 'PSNR-HMA')").itertuples():
+        assert f"{row.speedup:.1f}x" in text_of("README.md")
+
+
+def test_every_metric_has_its_row():
+    for metric in (metric for metric in _BUILT_IN if not metric.name.startswith("_")):
+        better = "higher" if metric.higher_is_better else "lower"
+        assert f"| `{metric.name}` | {better} | {metric.range} | {metric.min_size} | {metric.citation} |" in text_of(
+            "docs/metrics.md"
+        )
+
+
+def test_conda_pins_and_citation_follow_pyproject():
+    project = tomllib.loads(text_of("pyproject.toml"))["project"]
+    python, *_, pip = yaml.safe_load(text_of("environment.yml"))["dependencies"]
+    assert python.startswith("python" + project["requires-python"])
+    assert pip["pip"] == ["--constraint constraints.txt", f"--editable .[{','.join(project['optional-dependencies'])}]"]
+    pins = {
+        canonicalize_name(name): pin
+        for name, pin in re.findall(r"^(\S+)==(\S+)", text_of("constraints.txt"), re.MULTILINE)
+    }
+    for requirement in map(Requirement, requires("iqa-lib")):
+        assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+    assert yaml.safe_load(text_of("CITATION.cff"))["version"] == __version__
