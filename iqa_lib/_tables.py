@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ._errors import IQAError
+from ._errors import IQAError, warn
 from ._text import unescape_cell
 from ._types import PathLike
 
@@ -65,8 +65,17 @@ def _decode(content: bytes, path: Path) -> str:
         except UnicodeError:
             continue
         if "\0" not in text:
+            if encoding == "cp1252":
+                _doubt_code_page(text, path)
             return text
     raise IQAError(f"{path}: this is not a text table. Save it as CSV (UTF-8) or .xlsx.")
+
+
+def _doubt_code_page(text: str, path: Path) -> None:
+    """Nearly any bytes decode as Windows-1252. Other code pages and broken UTF-8 show as runs of odd characters."""
+    if odd := re.search(r"[^\x00-\x7f]{3,}|[ÃÂ][^\x00-\x7f]|(?:[^\x00-\x7f].){3,}", text):
+        row = text.count("\n", 0, odd.start()) + 1
+        warn(f"{path}, row {row}: read as Windows-1252, {odd[0]!r} looks wrong. Save the file as CSV (UTF-8) or .xlsx.")
 
 
 def _text_rows(text: str, path: Path, known_columns: Collection[str]) -> list[list[str]]:

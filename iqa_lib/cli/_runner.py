@@ -48,9 +48,10 @@ def run_notebooks(
     out = results_folder(parameters.pop("out_dir", None) or out).absolute()
     # Folders travel in the environment, so that no path of this machine is stored in a notebook.
     folders = {"IQA_DATA": str(data_folder(parameters.pop("data_dir", None) or data).absolute()), "IQA_OUT": str(out)}
+    said: set[str] = set()  # several notebooks miss the same database
     with mock.patch.dict(os.environ, folders):
         results = [
-            _run(path, {name: parameters[name] for name in names & set(parameters)}, out, in_place)
+            _run(path, {name: parameters[name] for name in names & set(parameters)}, out, in_place, said)
             for path, names in accepted.items()
         ]
     from ..reporting._site import write_index
@@ -79,7 +80,7 @@ def _parameter_names(path: Path) -> set[str]:
     return {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
 
 
-def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool) -> Path | None:
+def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool, said: set[str]) -> Path | None:
     from ..reporting._site import write_notebook_page
 
     started = time.monotonic()
@@ -103,8 +104,10 @@ def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool) -> P
     (out / f"{path.stem}.failed.ipynb").unlink(missing_ok=True)
     _tidy(notebook)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    for text in (output.text for output in outputs if output.get("name") == "stderr"):
-        note(text.rstrip())
+    for line in "".join(output.text for output in outputs if output.get("name") == "stderr").splitlines():
+        if line not in said:
+            said.add(line)
+            note(line)
     named = [output.metadata["iqa_folder"] for output in outputs if "iqa_folder" in output.get("metadata", {})]
     folder = out / (named[-1] if named else path.stem)
     write_atomically(folder / path.name, nbformat.writes(notebook) + "\n")

@@ -2,14 +2,20 @@
 
 import os
 import re
+import unicodedata
 from collections import defaultdict
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 
+def _folded(name: str) -> str:
+    """macOS stores an accented letter as two characters, and other systems as one."""
+    return unicodedata.normalize("NFC", name).lower().replace(" ", "_")
+
+
 def path_parts(path: str) -> list[str]:
     """Lower-case parts, from either kind of slash. "Part 1" and "Part_1" count as one name."""
-    return [part for part in re.split(r"[\\/]", path.lower().replace(" ", "_")) if part not in ("", ".")]
+    return [part for part in re.split(r"[\\/]", _folded(path)) if part not in ("", ".")]
 
 
 class FileIndex:
@@ -26,7 +32,7 @@ class FileIndex:
             visited.add(real)
             folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")
             for name in files:
-                self._by_name[name.lower().replace(" ", "_")].append(f"{parent}{os.sep}{name}")
+                self._by_name[_folded(name)].append(f"{parent}{os.sep}{name}")
 
     def matching(self, pattern: str) -> list[Path]:
         return sorted(

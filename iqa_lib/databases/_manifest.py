@@ -47,7 +47,7 @@ def read_manifest(
     rows["evidence"] = _evidence(rows)
     direction = _direction(rows, headers, path) if higher_is_better is None else higher_is_better
 
-    rows["distortion"] = rows["distortion"].replace("", "unknown") if "distortion" in rows else "unknown"
+    rows["distortion"] = rows["distortion"].str.lower().replace("", "unknown") if "distortion" in rows else "unknown"
     rows["reference"] = rows.get("reference", "")
     source = rows["reference"].where(rows["reference"] != "", rows["name"]).str.replace("\\", "/")
     stems = source.map(lambda name: Path(name).stem)

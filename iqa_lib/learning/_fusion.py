@@ -17,6 +17,7 @@ from ._support_vectors import checked_features
 
 Layers = tuple[tuple[Array, Array], ...]
 _FAMILIAR_SHARE = 0.998
+_UNDAMAGED = 89  # a little under the score of a pristine photograph
 _PROTOTYPES = 200
 
 
@@ -53,7 +54,13 @@ class FusionNetwork(RegressorMixin, BaseEstimator):
         return 100 * expit(-1.5 * np.mean([_forward(member, Z)[:, 0] for member in self.members_], axis=0))
 
     def distortion_probabilities(self, X: Array) -> Array:
-        return softmax(_forward(self.classifier_, self._standardised(X)), axis=1)
+        probabilities = softmax(_forward(self.classifier_, self._standardised(X)), axis=1)
+        if "none" in self.distortions_:
+            # The classifier also finds faint traces, such as film grain, that cost no quality.
+            harmless = expit((self.predict(X) - _UNDAMAGED) / 1.5)
+            probabilities *= 1 - harmless[:, None]
+            probabilities[:, self.distortions_.index("none")] += harmless
+        return probabilities
 
     def is_unfamiliar(self, X: Array) -> Array:
         """Whether an image lies further from every prototype than 99.8% of the training images did."""

@@ -38,9 +38,11 @@ def sharp_patch_features(image: Grey) -> Array:
 
 def patch_gaussian(patches: Array) -> tuple[Array, Array]:
     complete = patches[~np.isnan(patches).any(axis=1)]
-    if np.isnan(patches).all(axis=0).any():
+    if np.isnan(patches[:, 1]).all():
         raise IQAError("every 96x96 patch is flat, so NIQE has nothing to measure. Use an image with detail.")
-    return np.nanmean(patches, axis=0), np.cov(complete.T) if len(complete) > 1 else np.zeros((36, 36))
+    # A drawing can lack one side of a distribution in every patch. That feature counts as 0.
+    mean = np.nansum(patches, axis=0) / np.maximum(np.isfinite(patches).sum(axis=0), 1)
+    return mean, np.cov(complete.T) if len(complete) > 1 else np.zeros((36, 36))
 
 
 def _cropped(image: Grey) -> Grey:

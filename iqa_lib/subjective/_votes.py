@@ -45,6 +45,7 @@ _ALIASES = {
 }
 _KNOWN = {*_ALIASES, *(alias for aliases in _ALIASES.values() for alias in aliases)}
 _SUMMARIES = {"mos", "dmos", "mean", "average", "median", "ci", "ci95", "std", "sd", "se", "var", "n", "count"}
+_SUMMARIES |= {"total", "sum", "remark", "remarks", "comment", "comments", "notes"}
 _TRUTH = {"true": 1, "yes": 1, "1": 1, "1.0": 1, "false": 0, "no": 0, "0": 0, "0.0": 0, "": 0}
 Source: TypeAlias = PathLike | pd.DataFrame
 
@@ -162,7 +163,15 @@ def _tidy(table: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
 
 def _from_wide(table: pd.DataFrame, source: str) -> pd.DataFrame:
     rows_are, columns_are = ("observer", "stimulus") if "observer" in table else ("stimulus", "observer")
-    table = table if rows_are in table else table.rename(columns={table.columns[0]: rows_are})
+    if rows_are not in table:
+        if table.iloc[:, 0].astype(str).str.fullmatch(r"[\d.,]+").all():
+            warn(
+                f"{source}: taking the numbers under {table.columns[0]!r} as the stimuli's names. If so, name it stimulus."
+            )
+        table = table.rename(columns={table.columns[0]: rows_are})
+    if len(table) and header_key(table[rows_are].iloc[-1]) in _SUMMARIES:
+        warn(f"{source}, row {table.index[-1]}: {table[rows_are].iloc[-1]!r} looks like a summary, and is left out.")
+        table = table[:-1]
     voters = [column for column in table if column not in _ALIASES and header_key(column) not in _SUMMARIES]
     if not voters:
         raise IQAError(

@@ -49,6 +49,11 @@ def test_any_way_that_a_spreadsheet_saves_it(encoding, separator, newline, title
     check(load_database("list.csv"))
 
 
+def test_an_accent_stored_as_two_characters_is_found():
+    Path("list.csv").write_text("image,mos\nimg/cafe\u0301.png,1", encoding="utf-8")
+    assert Path(load_database("list.csv").image[0]).exists()
+
+
 def test_xlsx():
     book = openpyxl.Workbook()
     for row in ["My scores"], [], ROWS[0], [*ROWS[1][:3], 1.5], [], [*ROWS[2][:3], 40]:

@@ -148,3 +148,12 @@ def test_votes_of_format_1_open_whole_and_a_copy_counts_once():
     Path("newer.csv").write_bytes(path.read_bytes().replace(b"iqa-votes/1", b"iqa-votes/2"))
     with pytest.raises(IQAError, match="newer.csv.*Upgrade"):
         read_votes("newer.csv")
+
+
+def test_a_foreign_code_page_and_a_summary_row_are_announced():
+    Path("votes.csv").write_bytes("image,o1,Remarks\nкошка,4,fine\nTotal,4,\n".encode("cp1251"))
+    with (
+        pytest.warns(IQAWarning, match="row 2: read as Windows-1252"),
+        pytest.warns(IQAWarning, match="row 3.*summary"),
+    ):
+        assert read_votes("votes.csv").score.tolist() == [4]
