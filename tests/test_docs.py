@@ -58,8 +58,8 @@ def test_the_headline_figures():
     fusion = pd.read_csv(ROOT / "figures" / "06_leaderboard" / "fusion_on_noise_blur_jpeg.csv").query(
         "metric == 'fusion'"
     )
-    headline = claims.filter(regex="SROCC of BIQI-4D, all|Table 1: median SROCC of PSNR, all|averaged over the 16")
-    assert len(headline) == 4 and len(fusion) == 2
+    headline = claims.filter(regex="SROCC of BIQI-4D, all|Table 1: median SROCC of PSNR, all|the 16 cells")
+    assert len(headline) == 6 and len(fusion) == 2
     for figure in *headline, *fusion.srocc:
         assert f"{figure:.3f}" in text_of("README.md")
     for figure in *(f"{value:.3f}" for value in fusion.srocc), load_model("fusion").note[-6:-1]:
