@@ -34,6 +34,11 @@ def checked_features(X: Array, expected: int | None = None) -> Array:
     return X
 
 
+def _as_given(K: Array, _: Array) -> Array:
+    """Like kernel="precomputed", but scikit-learn does not check the matrix again, which costs as much as a small fit."""
+    return K
+
+
 class _RadialMachine(BaseEstimator):
     C: Settings
     gamma: Settings
@@ -133,7 +138,7 @@ class SupportVectorRegressor(RegressorMixin, _RadialMachine):
         return self._decisions(X)[:, 0]
 
     def _solve(self, K: Array, y: Array, C: float) -> tuple[Array, Array]:
-        common: dict[str, Any] = {"kernel": "precomputed", "C": C, "tol": _TOLERANCE}
+        common: dict[str, Any] = {"kernel": _as_given, "C": C, "tol": _TOLERANCE}
         machine = (SVR(epsilon=0.1, **common) if self.nu is None else NuSVR(nu=self.nu, **common)).fit(K, y)
         coefficients = np.zeros((len(y), 1))
         coefficients[machine.support_] = machine.dual_coef_.T
@@ -188,7 +193,7 @@ class SupportVectorClassifier(ClassifierMixin, _RadialMachine):
         pairs = self._pairs()
         coefficients, intercepts = np.zeros((len(y), len(pairs))), np.zeros(len(pairs))
         if y.min() < y.max():
-            machine = SVC(kernel="precomputed", C=C, tol=_TOLERANCE, random_state=0).fit(K, y)
+            machine = SVC(kernel=_as_given, C=C, tol=_TOLERANCE, random_state=0).fit(K, y)
             columns = [pairs.index(pair) for pair in combinations(machine.classes_, 2)]
             sign = -1 if len(columns) == 1 else 1  # scikit-learn turns LIBSVM's sign round for two classes
             by_pair = pair_coefficients(machine.dual_coef_.T, machine.n_support_)
