@@ -12,7 +12,8 @@ def borrow_scores(database: pd.DataFrame, rated: pd.DataFrame) -> pd.DataFrame:
     """Give each image of ``build_multidistortion`` the mean score of its condition in ``rated``, such as MD-IVL."""
     if not set(_CONDITION) <= set(database) & set(rated):
         raise IQAError(f"Borrowing needs the columns {', '.join(_CONDITION)} in both databases.")
-    scores = database.join(rated.groupby(_CONDITION)["score"].mean().rename("mean"), on=_CONDITION)["mean"]
+    means = rated.astype({"sigma": float}).groupby(_CONDITION)["score"].mean().rename("mean")
+    scores = database.astype({"sigma": float}).join(means, on=_CONDITION)["mean"]
     if scores.isna().any():
         raise IQAError(
             f"{rated.attrs['name']} has no scores for {database.loc[scores.isna(), _CONDITION].iloc[0].to_dict()}."
