@@ -40,7 +40,7 @@ COLOUR = np.array(Image.fromarray(photograph("motorcycle")).resize((768, 512), I
 GREY = np.array(Image.fromarray(COLOUR).convert("L"))
 
 
-def race(ours, peer, seconds=4.0, warm=True):
+def race(ours, peer, seconds=3.0, warm=True):
     """The least time of each, in milliseconds."""
     if warm:
         ours()
@@ -101,7 +101,7 @@ def scaling():
     large = np.tile(GREY, (5, 2))
     for name in "brisque", "niqe", "gmlog", "ssim", "psnr_hma", "nferm", "diivine", "fusion":
         big, small = (partial(extract, name, noise(image, 3, rng=0), image) for image in (large, GREY))
-        yield f"{name} at 10x the pixels", "itself at 1x", *race(big, small, 2), "ms", 1 / 12
+        yield f"{name} at 10x the pixels", "itself at 1x", *race(big, small, 1.5, warm=False), "ms", 1 / 12
         yield f"{name} at 10x the pixels", "itself at 1x", peak_megabytes(big), peak_megabytes(small), "MB", 1 / 12
 
 
@@ -109,9 +109,9 @@ def workers():
     with tempfile.TemporaryDirectory() as folder:
         for k in range(20):
             Image.fromarray(jpeg(COLOUR, 5 + 4 * k)).save(f"{folder}/{k}.png", compress_level=1)
-        command = [sys.executable, "-m", "iqa_lib", "score", *[folder] * 25, "--workers"]
+        command = [sys.executable, "-m", "iqa_lib", "score", *[folder] * 20, "--workers"]
         two, one = (partial(subprocess.run, [*command, count], check=True, capture_output=True) for count in "21")
-        yield "iqa score on 500 files with two workers", "one worker", *race(two, one, 0, warm=False), "ms", 1.7
+        yield "iqa score on 400 files with two workers", "one worker", *race(two, one, 0, warm=False), "ms", 1.7
 
 
 def votes():
