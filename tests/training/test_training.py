@@ -14,7 +14,10 @@ def test_a_model_follows_its_databases_direction_on_new_scenes(metric, demo):
     known = demo.scene.isin(PHOTOGRAPHS[::2])
     model = train(metric, demo[known])
     assert (model.higher_is_better, model.evidence, model.trained_on) == (True, "simulated", ("demo",))
-    assert srocc(score_images(demo[~known], metric, model), demo.score[~known]) > 0.7
+    new = demo[~known].assign(predicted=score_images(demo[~known], metric, model))
+    assert (
+        np.median([srocc(ladder.predicted, ladder.score) for _, ladder in new.groupby(["scene", "distortion"])]) > 0.5
+    )
 
 
 def test_niqe_learns_what_it_is_shown():
