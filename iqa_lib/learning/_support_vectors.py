@@ -35,7 +35,7 @@ def checked_features(X: Array, expected: int | None = None) -> Array:
 
 
 def _as_given(K: Array, _: Array) -> Array:
-    """Like kernel="precomputed", but scikit-learn does not check the matrix again, which costs as much as a small fit."""
+    """Like kernel="precomputed", without the checks of the matrix, which cost as much as a small fit."""
     return K
 
 

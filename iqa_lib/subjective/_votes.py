@@ -165,9 +165,7 @@ def _from_wide(table: pd.DataFrame, source: str) -> pd.DataFrame:
     rows_are, columns_are = ("observer", "stimulus") if "observer" in table else ("stimulus", "observer")
     if rows_are not in table:
         if table.iloc[:, 0].astype(str).str.fullmatch(r"[\d.,]+").all():
-            warn(
-                f"{source}: taking the numbers under {table.columns[0]!r} as the stimuli's names. If so, name it stimulus."
-            )
+            warn(f"{source}: taking the numbers under {table.columns[0]!r} as names. If they are, call it stimulus.")
         table = table.rename(columns={table.columns[0]: rows_are})
     if len(table) and header_key(table[rows_are].iloc[-1]) in _SUMMARIES:
         warn(f"{source}, row {table.index[-1]}: {table[rows_are].iloc[-1]!r} looks like a summary, and is left out.")

@@ -164,7 +164,7 @@ def main(wanted):
     warnings.simplefilter("ignore")
     rows = []
     with threadpool_limits(1):
-        for section in metrics, scaling, workers, votes, fits:
+        for section in metrics, scaling, votes, fits, workers:
             for name, peer_name, ours, peer, unit, target in (
                 section() if section.__name__ in wanted or not wanted else ()
             ):
