@@ -36,7 +36,7 @@ class Gamut:
         return self.to_cube @ lab_to_xyz(lab) + self.origin[:, None]
 
     def contains(self, lab: Array) -> Array:
-        return (np.abs(self.cube(lab) - 0.5) <= 0.5 + 1e-9).all(axis=0)
+        return np.abs(self.cube(lab) - 0.5).max(axis=0) <= 0.5 + 1e-9
 
     def reach(self, start: Array, direction: Array) -> Array:
         """How far each (3, n) ray runs before it first leaves the gamut, to 0.05 ΔE."""

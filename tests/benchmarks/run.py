@@ -35,6 +35,7 @@ from iqa_lib.metrics import color_attributes
 from iqa_lib.subjective import opinion_scores
 
 RESULTS = Path(__file__).parents[2] / "figures" / "speed.csv"
+COLUMNS = ["what", "peer", "ours", "theirs", "unit", "speedup", "target", "met"]
 SINGLE = ("marziliano_blur", "metric_q", "gbim", "spectral_blockiness", "immerkaer_noise")
 COLOUR = np.array(Image.fromarray(photograph("motorcycle")).resize((768, 512), Image.Resampling.LANCZOS))
 GREY = np.array(Image.fromarray(COLOUR).convert("L"))
@@ -172,9 +173,8 @@ def main(wanted):
                     (name, peer_name, ours, peer, unit, peer / ours, target, "yes" if peer / ours >= target else "NO")
                 )
                 print("{:40} {:24} {:9.1f} {:9.1f} {:2}  {:6.3f}x  target {:6.3f}x  {}".format(*rows[-1]), flush=True)
-    if not wanted:
-        columns = ["what", "peer", "ours", "theirs", "unit", "speedup", "target", "met"]
-        pd.DataFrame(rows, columns=columns).round(3).to_csv(RESULTS, index=False)
+                if not wanted:
+                    pd.DataFrame(rows, columns=COLUMNS).round(3).to_csv(RESULTS, index=False)
 
 
 if __name__ == "__main__":
