@@ -38,6 +38,7 @@ with tempfile.TemporaryDirectory() as scratch:
     def run(*command):
         environment = {name: value for name, value in os.environ.items() if not name.startswith("IQA_")}
         environment |= {"IQA_CACHE": str(scratch / "cache"), "JUPYTER_DATA_DIR": str(scratch / "jupyter")}
+        environment["JUPYTER_PATH"] = str(Path(sys.prefix, "share", "jupyter"))  # the borrowed packages' templates
         return subprocess.run(
             command, cwd=scratch, env=environment, check=True, stdout=subprocess.PIPE, text=True
         ).stdout
