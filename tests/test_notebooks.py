@@ -77,8 +77,6 @@ def test_04_and_05_switch_to_a_folder_of_votes(iqa):
 
 @each_notebook
 def test_the_committed_notebook_holds_a_clean_full_run(path):
-    if not (ROOT / "figures" / path.stem).exists():
-        pytest.skip(f"{path.stem} has no committed run; see `make publish`")
     cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     assert all(cell.execution_count for cell in cells) and path.stat().st_size < 2e6
     assert cells[0].metadata.tags == ["parameters"]
