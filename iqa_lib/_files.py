@@ -27,11 +27,12 @@ def _project_folder() -> Path:
 
 
 def data_folder(root: str | os.PathLike[str] | None = None) -> Path:
-    return Path(root or os.environ.get("IQA_DATA") or _project_folder() / "data" / "raw").expanduser()
+    return Path(str(root or os.environ.get("IQA_DATA") or _project_folder() / "data" / "raw")).expanduser()
 
 
 def results_folder(out: str | os.PathLike[str] | None = None) -> Path:
-    return Path(out or os.environ.get("IQA_OUT") or _project_folder() / "figures").expanduser()
+    # papermill hands over a folder named 2024 as a number.
+    return Path(str(out or os.environ.get("IQA_OUT") or _project_folder() / "figures")).expanduser()
 
 
 def cache_folder() -> Path:

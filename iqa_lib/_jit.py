@@ -14,7 +14,8 @@ _REORDER = {"reassoc", "contract", "nsz"}
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first use, keep the result on disk, and run without the GIL."""
-    return numba.njit(cache=True, nogil=True, fastmath=_REORDER, error_model="numpy")(function)
+    # A kernel that is called, not inlined, rounds differently when fresh than when loaded from the cache.
+    return numba.njit(cache=True, nogil=True, fastmath=_REORDER, error_model="numpy", forceinline=True)(function)
 
 
 class _CompilationNotice(event.Listener):

@@ -1,6 +1,7 @@
 """Every notebook runs, with no data and on stand-ins for what a reader may have."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -73,6 +74,13 @@ def test_04_and_05_switch_to_a_folder_of_votes(iqa):
     )
     assert result.code == 0, result.err
     assert {"3 runs", "228 images, 3 observers"} <= set(pd.read_csv("out/claims.csv").data)
+
+
+@each_notebook
+def test_no_output_widget_can_stall_papermill(path):
+    """nbclient writes to the kernel for an Output widget while it awaits a reply, and can then miss that reply."""
+    code = "".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
+    assert not re.search(r"\binteract(ive)?\w*\(|\bOutput\(", code)
 
 
 @each_notebook

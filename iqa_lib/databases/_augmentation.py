@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._cache import cached, content_digest
 from .._errors import IQAError
 from .._files import cache_folder
 from .._parallel import parallel_map
@@ -16,7 +17,7 @@ from .._types import Array, ImageLike, PathLike, Seed
 from ..images import rotate, scale, shift
 from ..images._reading import load_pixels, to_uint8
 from ..metrics import free_energy
-from ._building import SceneStore
+from ._building import RECIPES, SceneStore
 from ._demo import distort
 from ._label_curves import label_curve
 from ._manifest import write_manifest
@@ -43,16 +44,19 @@ def search_transformations(image: ImageLike, *, tolerance: float = 0.05) -> pd.D
     `within` marks those inside the tolerance, and `chosen` the strongest of each kind among them.
     """
     pixels = to_uint8(load_pixels(image))
-    original = free_energy(pixels)
-    table = pd.DataFrame(
-        [
-            (name, amount, free_energy(transform(pixels, amount)) / original - 1)
-            for name, (transform, amounts) in _CANDIDATES.items()
-            for amount in amounts
-            if name != "shift" or amount < min(pixels.shape[:2]) / 4
-        ],
-        columns=["transformation", "amount", "change"],
-    )
+    candidates = [
+        (name, amount)
+        for name, (_, amounts) in _CANDIDATES.items()
+        for amount in amounts
+        if name != "shift" or amount < min(pixels.shape[:2]) / 4
+    ]
+
+    def changes() -> Array:
+        energies = [free_energy(_CANDIDATES[name][0](pixels, amount)) for name, amount in candidates]
+        return np.array(energies) / free_energy(pixels) - 1
+
+    table = pd.DataFrame(candidates, columns=["transformation", "amount"])
+    table["change"] = cached(cache_folder(), (f"free energy {RECIPES} {candidates}", content_digest(pixels)), changes)
     table["within"] = table["change"].abs() <= tolerance
     table["chosen"] = table.index.isin(table[table["within"]].groupby("transformation").tail(1).index)
     return table
@@ -156,10 +160,13 @@ def _levels(pristine: Array, ladder: pd.DataFrame, peers: pd.DataFrame, new_leve
     ladder = ladder[np.isfinite(ladder["psnr"])].sort_values("psnr")
     if ladder.empty:
         return []
-    distortion = ladder["distortion"].iloc[0]
+    distortion, digest = ladder["distortion"].iloc[0], content_digest(pristine)
 
     def reached(strength: float) -> float:
-        return min(_psnr((distort(pristine, distortion, strength, 0), pristine)), 100)
+        def psnr() -> Array:
+            return np.array([_psnr((distort(pristine, distortion, strength, 0), pristine))])
+
+        return min(cached(cache_folder(), (f"PSNR {RECIPES} {distortion} {strength}", digest), psnr)[0], 100)
 
     strengths = _STRENGTHS[distortion][::-1]
     rising = np.maximum.accumulate([reached(strength) for strength in strengths])

@@ -22,7 +22,7 @@ from ._manifest import read_manifest, write_manifest
 from ._table import UNRATED, make_database
 
 Pristine = PathLike | Mapping[str, ImageLike]
-_RECIPES = 1  # raise it when a distortion changes, so that cached images are made again
+RECIPES = 1  # raise it when a distortion changes, so that cached images are made again
 _DESIGNS = {
     "blur_jpeg": ((0.001, 0.66, 1.33, 2, 2.66, 3.33, 4), (100, 50, 30, 20, 10)),
     "noise_jpeg": ((1, 2, 3, 4, 5, 6, 8, 10, 12, 14), (100, 50, 30, 10)),
@@ -143,7 +143,7 @@ class SceneStore:
     def __init__(self, folder: Path, scene: str, pixels: Array, seed: int) -> None:
         self.pixels, self.seed = pixels, seed
         self._folder = folder / "images" / "".join(c if c.isalnum() or c in "-_" else "_" for c in scene)
-        self._content = hashlib.sha256(f"{pixels.shape} {seed} {_RECIPES}".encode() + pixels.tobytes()).hexdigest()
+        self._content = hashlib.sha256(f"{pixels.shape} {seed} {RECIPES}".encode() + pixels.tobytes()).hexdigest()
 
     def keep(self, recipe: str, make: Callable[[Array, int], Array]) -> str:
         key = f"{self._content} {recipe}".encode()

@@ -5,7 +5,8 @@ from scipy import stats
 
 from .._errors import IQAError, warn
 from .._types import Array
-from ..learning._logistic import checked_pair, fit_logistic
+from ..learning._checks import checked_pair
+from ..learning._logistic import fit_logistic
 
 
 def _pearson(x: Array, y: Array) -> Array:

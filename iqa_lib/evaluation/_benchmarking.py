@@ -12,7 +12,7 @@ from .._types import Array, Seed
 from ..databases._table import evidence_of, rated_scores
 from ._agreement import agreement, srocc
 from ._cross_validation import subsets
-from ._extraction import score_images
+from ._extraction import apply_scorers
 from ._resampling import bootstrap_scenes
 
 
@@ -33,7 +33,7 @@ def benchmark(
     """
     scores, names = rated_scores(database), list(metrics)
     scorers = [Scorer.of(name, (models or {}).get(name)) for name in names]
-    predicted = np.transpose([score_images(database, name, s.model, aligned=True) for name, s in zip(names, scorers)])
+    predicted = np.transpose(apply_scorers(database, scorers, aligned=True, cache=True))
     std = database["std"].to_numpy(float) if "std" in database and database["std"].notna().all() else None
     table, title = [], database.attrs.get("name", "own")
     for subset, rows in subsets(database["distortion"].to_numpy(str), by_distortion).items():

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from .._cache import cached, content_digest
 from .._errors import IQAError
 from .._files import cache_folder
 from .._parallel import parallel_map
@@ -16,7 +17,6 @@ from .._types import Array, ImageLike
 from ..databases._table import higher_is_better
 from ..metrics._metric import Extractor, Picture
 from ..metrics._registry import get_extractor
-from ._cache import content_digest, entry_path, recall, remember
 
 Images: TypeAlias = pd.DataFrame | Iterable[ImageLike]
 Pair = tuple[ImageLike, ImageLike | None]
@@ -39,7 +39,7 @@ def extract_features(images: Images, metric: str | Sequence[str], *, cache: bool
     (2, 19)
     """
     names = [metric] if isinstance(metric, str) else metric
-    return _features(images, [get_extractor(name, **options) for name in names], cache)
+    return np.hstack(_features(images, [get_extractor(name, **options) for name in names], cache))
 
 
 def score_images(
@@ -50,14 +50,22 @@ def score_images(
     With ``aligned``, the scores are negated if need be to run the same way as the database's, so that
     agreement is a positive correlation.
     """
-    scorer = Scorer.of(metric, model, **options)
+    return apply_scorers(images, [Scorer.of(metric, model, **options)], aligned, cache)[0]
+
+
+def apply_scorers(images: Images, scorers: Sequence[Scorer], aligned: bool, cache: bool) -> list[Array]:
+    """Each image is read once, however many metrics there are."""
     if aligned and not isinstance(images, pd.DataFrame):
         raise IQAError("Only a database has a direction to align with. Give one, or leave `aligned` out.")
-    sign = -1 if aligned and higher_is_better(images) != scorer.higher_is_better else 1
-    return sign * scorer.predict(_features(images, scorer.extractors, cache))
+    parts = iter(_features(images, [extractor for scorer in scorers for extractor in scorer.extractors], cache))
+    scores = []
+    for scorer in scorers:
+        sign = -1 if aligned and higher_is_better(images) != scorer.higher_is_better else 1
+        scores.append(sign * scorer.predict(np.hstack([next(parts) for _ in scorer.extractors])))
+    return scores
 
 
-def _features(images: Images, extractors: Sequence[Extractor], cache: bool) -> Array:
+def _features(images: Images, extractors: Sequence[Extractor], cache: bool) -> list[Array]:
     if isinstance(images, pd.DataFrame):
         if images["image"].isna().any():
             raise IQAError("Some rows of the database have no image. Load it with require_images=True.")
@@ -70,10 +78,11 @@ def _features(images: Images, extractors: Sequence[Extractor], cache: bool) -> A
     # A worker on a cluster has a working folder of its own.
     pairs = [tuple(Path(x).absolute() if isinstance(x, str | Path) else x for x in pair) for pair in pairs]  # type: ignore[misc]
     task = partial(_of_pair, extractors=extractors, cache=cache_folder() if cache else None)
-    return np.array(list(parallel_map(task, pairs, label=", ".join(e.metric.name for e in extractors))))
+    label = ", ".join(e.metric.name for e in extractors) if len(extractors) <= 5 else f"{len(extractors)} metrics"
+    return [np.array(part) for part in zip(*parallel_map(task, pairs, label=label))]
 
 
-def _of_pair(pair: Pair, extractors: Sequence[Extractor], cache: Path | None) -> Array:
+def _of_pair(pair: Pair, extractors: Sequence[Extractor], cache: Path | None) -> list[Array]:
     image, reference = Picture(pair[0]), None if pair[1] is None else Picture(pair[1], "reference")
     digests: dict[int, str] = {}
     parts = []
@@ -83,9 +92,6 @@ def _of_pair(pair: Pair, extractors: Sequence[Extractor], cache: Path | None) ->
             continue
         used = range(2 if extractor.metric.needs_reference and reference else 1)
         digests |= {k: content_digest(pair[k]) for k in used if k not in digests}  # type: ignore[arg-type]
-        path = entry_path(cache, extractor.identity, *(digests[k] for k in used))
-        values = recall(path)
-        if values is None:
-            remember(path, values := extractor(image, reference))
-        parts.append(values)
-    return np.concatenate(parts)
+        key = (extractor.identity, *(digests[k] for k in used))
+        parts.append(cached(cache, key, partial(extractor, image, reference)))
+    return parts

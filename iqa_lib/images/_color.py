@@ -14,36 +14,40 @@ _FULL_OFFSET = np.array([0.0, 128.0, 128.0])
 
 
 @kernel
-def _mix(rgb: Array, weights: tuple[float, float, float], offset: float, rounded: bool) -> Grey:
-    mixed = np.empty(rgb.shape[:2])
-    source, target = rgb.reshape(-1), mixed.reshape(-1)
-    for n in range(target.size):
-        value = weights[0] * source[3 * n] + weights[1] * source[3 * n + 1] + weights[2] * source[3 * n + 2] + offset
-        target[n] = np.floor(value + 0.5) if rounded else value
-    return mixed
+def _mix(rgb: Array, weights: tuple[float, float, float], offset: float, mixed: Array) -> None:
+    for n in range(mixed.size):
+        mixed[n] = weights[0] * rgb[3 * n] + weights[1] * rgb[3 * n + 1] + weights[2] * rgb[3 * n + 2] + offset
 
 
 def as_rgb(pixels: Pixels) -> Pixels:
     return pixels if pixels.ndim == 3 else np.repeat(pixels[..., None], 3, axis=2)
 
 
-def mix_channels(pixels: Pixels, weights: Array | tuple[float, ...], offset: float = 0, rounded: bool = False) -> Grey:
-    return _mix(np.ascontiguousarray(as_rgb(pixels)), tuple(map(float, weights)), float(offset), rounded)
+def mix_channels(pixels: Pixels, weights: Array | tuple[float, ...], offset: float = 0, rounded: bool = False) -> Array:
+    """A weighted sum of R, G and B: as float64, or ``rounded`` to uint8."""
+    mixed = np.empty(pixels.shape[:2], np.uint8 if rounded else np.float64)
+    _mix(as_rgb(pixels).ravel(), tuple(map(float, weights)), float(offset + rounded / 2), mixed.ravel())
+    return mixed
 
 
 def grey(pixels: Pixels, luma: str = "matlab") -> Grey:
     """MATLAB's ``rgb2gray``, or the studio-range BT.601 luma of TID2013's tables. 8-bit input is rounded."""
+    return compact_grey(pixels, luma).astype(np.float64, copy=False)
+
+
+def compact_grey(pixels: Pixels, luma: str = "matlab") -> Pixels:
+    """The same values in the input's type, which spares the fastest metrics most of their memory traffic."""
     if luma == "studio":
         return studio_ycbcr(pixels, 0)
     if luma != "matlab":
         raise unknown("luma", luma, ["matlab", "studio"])
     if pixels.ndim == 2:
-        return np.ascontiguousarray(pixels, dtype=np.float64)
+        return np.ascontiguousarray(pixels)
     return mix_channels(pixels, _MATLAB_GREY, rounded=pixels.dtype == np.uint8)
 
 
-def studio_ycbcr(pixels: Pixels, channel: int) -> Grey:
-    """One channel of MATLAB's ``rgb2ycbcr``."""
+def studio_ycbcr(pixels: Pixels, channel: int) -> Pixels:
+    """One channel of MATLAB's ``rgb2ycbcr``, in the input's type."""
     return mix_channels(pixels, _STUDIO[channel], _STUDIO_OFFSET[channel], pixels.dtype == np.uint8)
 
 

@@ -112,14 +112,15 @@ def _gradient_magnitude(padded: Grey, w: tuple[float, float, float]) -> Grey:
 
 
 @kernel
-def transposed(image: Grey) -> Grey:
-    """A contiguous transpose, made eight rows at a time so that whole cache lines are written."""
+def transposed(image: Array) -> Array:
+    """A contiguous transpose, made eight rows at a time so that neighbours are written together."""
     height, width = image.shape
-    out = np.empty((width, height))
+    out = np.empty((width, height), image.dtype)
     for top in range(0, height - 7, 8):
         for j in range(width):
             for y in range(8):
                 out[j, np.uint64(top + y)] = image[np.uint64(top + y), j]
     for i in range(height // 8 * 8, height):
-        out[:, i] = image[i]
+        for j in range(width):
+            out[j, i] = image[i, j]
     return out

@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from .._jit import kernel
-from .._types import Array, Grey
+from .._types import Array, Grey, Pixels
 from ._filters import pad
 
 
-def resize(image: Grey, size: float | tuple[int, int], border: str = "mirror") -> Grey:
+def resize(image: Pixels, size: float | tuple[int, int], border: str = "mirror") -> Grey:
     """MATLAB's bicubic ``imresize``, by a factor or to a shape. Neither rounded nor clipped."""
     if isinstance(size, tuple):
         axes = [(n, m, m / n) for n, m in zip(image.shape, size)]
@@ -58,7 +58,7 @@ _HALVING = tuple(weight / 256 for weight in (-3, -9, 29, 111, 111, 29, -9, -3))
 
 
 @kernel
-def _halve(image: Grey, rows: Array, before: Array, after: Array) -> Grey:
+def _halve(image: Pixels, rows: Array, before: Array, after: Array) -> Grey:
     """The factor that most metrics use. Its weights are the same everywhere, so both passes vectorise."""
     width = image.shape[1]
     out = np.empty((len(rows), (width + 1) // 2))
@@ -81,7 +81,7 @@ def _halve(image: Grey, rows: Array, before: Array, after: Array) -> Grey:
 
 
 @kernel
-def _halve_down(image: Grey, rows: Array, out: Array) -> None:
+def _halve_down(image: Pixels, rows: Array, out: Array) -> None:
     r, w = (rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], rows[7]), _HALVING
     for j in range(out.size):
         total = 0.0

@@ -13,7 +13,7 @@ from sklearn.neural_network import MLPClassifier, MLPRegressor
 
 from .._parallel import parallel_map
 from .._types import Array
-from ._support_vectors import checked_features
+from ._checks import checked_features
 
 Layers = tuple[tuple[Array, Array], ...]
 _FAMILIAR_SHARE = 0.998

@@ -10,9 +10,9 @@ from sklearn.utils.validation import check_is_fitted
 from .._errors import IQAError
 from .._parallel import parallel_map
 from .._types import Array, Seed
-from ._logistic import checked_pair, logistic_correlations
+from ._checks import checked_features, checked_pair
+from ._logistic import logistic_correlations
 from ._mapping import LogisticMapping
-from ._support_vectors import checked_features
 from ._swarm import maximise
 
 _RUNS_A_TASK = 25

@@ -13,6 +13,7 @@ from scipy.special import expit
 from .._errors import IQAError
 from .._jit import kernel
 from .._types import Array
+from ._checks import checked_pair
 
 _SLOPES = (0.02, 40.0)  # per standard deviation: from a straight line to nearly a step
 _TAYLOR = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
@@ -33,15 +34,6 @@ class Logistic:
     def __call__(self, x: Array) -> Array:
         x = np.nan_to_num(np.asarray(x, float), nan=np.nan, neginf=self.infinite_at[0], posinf=self.infinite_at[1])
         return self.height * expit(self.slope * (x - self.centre)) + self.tilt * x + self.offset
-
-
-def checked_pair(predicted: Array, scores: Array) -> tuple[Array, Array]:
-    x, y = np.asarray(predicted, dtype=float), np.asarray(scores, dtype=float)
-    if y.ndim != 1 or x.shape[:1] != y.shape or len(y) < 2:
-        raise IQAError(f"Predictions of shape {x.shape} do not pair with scores of shape {y.shape}. Give two or more.")
-    if np.isnan(x).any() or not np.isfinite(y).all():
-        raise IQAError("A prediction is NaN, or a score is not finite. Drop or correct those rows.")
-    return x, y
 
 
 def fit_logistic(predicted: Array, scores: Array, *, parameters: int = 4) -> Logistic:

@@ -4,34 +4,20 @@ scikit-learn's LIBSVM does the training. Prediction is done here, so that the au
 same classes and no model needs pickling.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations, product
+from collections.abc import Sequence
+from itertools import combinations
 from typing import Any, Self
 
 import numpy as np
-from scipy.spatial.distance import cdist
-from sklearn import config_context
-from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
+from sklearn.base import ClassifierMixin, RegressorMixin
 from sklearn.svm import SVC, SVR, NuSVR
-from sklearn.utils.validation import check_is_fitted
 
-from .._errors import IQAError
 from .._types import Array
+from ._checks import checked_features
 from ._probabilities import couple_pairs, fit_sigmoid
+from ._radial_machine import RadialMachine, Settings
 
-Settings = float | Sequence[float]
 _TOLERANCE = 0.02  # of the margin, or of the scores' deviation: far below the scores' own error
-
-
-def checked_features(X: Array, expected: int | None = None) -> Array:
-    X = np.asarray(X, dtype=float)
-    if X.ndim != 2 or not len(X) or X.shape[1] != (expected or X.shape[1]):
-        raise IQAError(f"The features have the shape {X.shape}. Give one row an image, of {expected or 'n'} values.")
-    if not np.isfinite(X).all():
-        raise IQAError(
-            f"Row {np.argmin(np.isfinite(X).all(axis=1))} of the features is not finite. Drop or correct it."
-        )
-    return X
 
 
 def _as_given(K: Array, _: Array) -> Array:
@@ -39,70 +25,7 @@ def _as_given(K: Array, _: Array) -> Array:
     return K
 
 
-class _RadialMachine(BaseEstimator):
-    C: Settings
-    gamma: Settings
-    log_columns: Sequence[int]
-    folds: int
-
-    def _fit_machine(self, X: Array, y: Array, groups: Array | None) -> Array:
-        """Fit at the best settings, and return their cross-validated outputs (NaN where there are none)."""
-        X = self._logarithms(checked_features(X))
-        self.n_features_in_ = X.shape[1]
-        low, high = X.min(axis=0), X.max(axis=0)
-        self.scale_ = np.divide(2, high - low, out=np.zeros_like(low), where=high > low)
-        self.offset_ = -(low + high) / 2 * self.scale_
-        X = X * self.scale_ + self.offset_
-        distances = cdist(X, X, "sqeuclidean") / X.shape[1]
-        settings = list(product(np.atleast_1d(self.gamma), np.atleast_1d(self.C)))
-        with config_context(assume_finite=True, skip_parameter_validation=True):
-            held_out = np.full((len(settings), len(y), self._outputs()), np.nan)
-            for train, test in self._splits(len(y), groups) if len(settings) > 1 or self._calibrates else ():
-                within, across = distances[np.ix_(train, train)], distances[np.ix_(test, train)]
-                for gamma in np.unique(self.gamma):
-                    K, K_test = np.exp(-gamma * within), np.exp(-gamma * across)
-                    for k in (k for k, setting in enumerate(settings) if setting[0] == gamma):
-                        coefficients, intercept = self._solve(K, y[train], settings[k][1])
-                        held_out[k, test] = K_test @ coefficients + intercept
-            best = int(np.argmin([self._loss(outputs, y) for outputs in held_out]))
-            gamma, self.C_ = map(float, settings[best])
-            coefficients, self.intercept_ = self._solve(np.exp(-gamma * distances), y, self.C_)
-        used = coefficients.any(axis=1)
-        self.gamma_, self.support_vectors_, self.coef_ = gamma / X.shape[1], X[used], coefficients[used]
-        return held_out[best]
-
-    def _splits(self, count: int, groups: Array | None) -> Iterator[tuple[Array, Array]]:
-        scene = np.arange(count) if groups is None else np.unique(np.asarray(groups), return_inverse=True)[1]
-        if scene.max() == 0:  # one scene cannot be held out from itself
-            scene = np.arange(count)
-        folds = min(self.folds, scene.max() + 1)
-        for fold in range(folds if folds > 1 else 0):
-            yield np.flatnonzero(scene % folds != fold), np.flatnonzero(scene % folds == fold)
-
-    def _logarithms(self, X: Array) -> Array:
-        X, columns = X.copy(), list(self.log_columns)
-        X[:, columns] = np.log(np.maximum(X[:, columns], 1e-12))
-        return X
-
-    def _decisions(self, X: Array) -> Array:
-        check_is_fitted(self)
-        scaled = self._logarithms(checked_features(X, self.n_features_in_)) * self.scale_ + self.offset_
-        K = np.exp(-self.gamma_ * cdist(scaled, self.support_vectors_, "sqeuclidean"))
-        return K @ self.coef_ + self.intercept_
-
-    _calibrates = False
-
-    def _outputs(self) -> int:
-        return 1
-
-    def _solve(self, K: Array, y: Array, C: float) -> tuple[Array, Array]:
-        raise NotImplementedError
-
-    def _loss(self, outputs: Array, y: Array) -> float:
-        raise NotImplementedError
-
-
-class SupportVectorRegressor(RegressorMixin, _RadialMachine):
+class SupportVectorRegressor(RegressorMixin, RadialMachine):
     """Radial-basis SVR on features scaled to [-1, 1] and standardised scores.
 
     Parameters
@@ -148,7 +71,7 @@ class SupportVectorRegressor(RegressorMixin, _RadialMachine):
         return float(np.nansum((outputs[:, 0] - y) ** 2))
 
 
-class SupportVectorClassifier(ClassifierMixin, _RadialMachine):
+class SupportVectorClassifier(ClassifierMixin, RadialMachine):
     """A radial-basis SVM with class probabilities as in LIBSVM: a sigmoid for each pair of classes, coupled.
 
     The parameters are those of :class:`SupportVectorRegressor`. The sigmoids are fitted on held-out scenes.

@@ -1,14 +1,16 @@
 """BRISQUE: the statistics of normalised luminance."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from .._types import Array, Grey
+from .._types import Array, Pixels
 from ..images._resizing import resize
 from ._distributions import fit_aggd, ggd_shape
-from ._mscn import mscn, patch_sums
+from ._mscn import image_sums
 
 
-def brisque_features(image: Grey) -> Array:
+def brisque_features(image: Pixels) -> Array:
     """36 features: at two scales, a GGD fit of normalised luminance and AGGD fits of four neighbour products.
 
     Differences under 1e-9 count as zero, which makes flat areas reproducible; the release's own values there
@@ -19,13 +21,15 @@ def brisque_features(image: Grey) -> Array:
     .. [1] A. Mittal, A. K. Moorthy, A. C. Bovik, "No-Reference Image Quality Assessment in the Spatial Domain",
        IEEE TIP 21(12), 2012.
     """
-    return np.concatenate([scale_features(mscn(plane, False)) for plane in (image, resize(image, 0.5))])
+    return scale_features([image, resize(image, 0.5)], replicate=False).ravel()
 
 
-def scale_features(M: Grey) -> Array:
-    sums = patch_sums(M, *M.shape)[0]
-    variance = (sums[0, 1] + sums[0, 2]) / M.size
-    fit = fit_aggd(sums[1:], M.size)
-    products = np.stack([fit.alpha, fit.eta, fit.variance_left, fit.variance_right], axis=1)
+def scale_features(planes: Sequence[Pixels], replicate: bool) -> Array:
+    """A row of 18 features for each plane."""
+    sums, sizes = np.array([image_sums(plane, replicate) for plane in planes]), np.array([p.size for p in planes])
+    sums[..., 1:3] *= sums[..., 3:] > 0  # on a side without samples, only rounding is left
+    variance = (sums[:, 0, 1] + sums[:, 0, 2]) / sizes
+    fit = fit_aggd(sums[:, 1:], sizes[:, None])
+    products = np.stack([fit.alpha, fit.eta, fit.variance_left, fit.variance_right], axis=-1).reshape(-1, 16)
     products[np.isnan(products)] = 0
-    return np.concatenate([[ggd_shape(variance, sums[0, 0] / M.size), variance], products.ravel()])
+    return np.column_stack([ggd_shape(variance, sums[:, 0, 0] / sizes), variance, products])

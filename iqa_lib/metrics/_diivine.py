@@ -13,8 +13,7 @@ from ._ssim import mean_similarity
 from ._steerable_pyramid import steerable_pyramid
 
 _DISTANCES = np.arange(1, 26, 4)
-_RUN = 384  # positions gathered at a time
-_SLOTS = 16  # room for y, in whole fours
+_RUN = 128  # positions gathered at a time
 
 
 def diivine_features(image: Grey, *, variant: str = "as_released") -> Array:
@@ -61,13 +60,11 @@ def _normalise(bands: list[Grey], o: int, parent: Grey | None, columns: tuple[in
     others = [band for band in (parent, *bands[:o], *bands[o + 1 :]) if band is not None]
     planes = (bands[o], *others, bands[o])[:7]  # always seven, so that one compiled kernel serves
     taps = np.array([(0, y, x) for x in columns for y in range(3)] + [(k + 1, 1, 1) for k in range(len(others))])
-    size = len(taps)
-    variances, axes = np.linalg.eigh(_second_moments(planes, taps)[:size, :size], UPLO="U")
-    significant = variances > size * np.spacing(variances.max())
-    whitening = np.zeros((significant.sum(), _SLOTS))
-    # A triangular factor gives the same norm for half the work.
-    scaled = (axes[:, significant] / np.sqrt(variances[significant] * (len(others) + 4))).T
-    whitening[:, :size] = np.linalg.qr(scaled, mode="r")
+    variances, axes = np.linalg.eigh(_second_moments(planes, taps))
+    significant = variances > len(taps) * np.spacing(variances.max())
+    if not significant.any():
+        return np.zeros(np.subtract(bands[o].shape, 2 + 2 * margin))
+    whitening = (axes[:, significant] / np.sqrt(variances[significant] * (len(others) + 4))).T.copy()
     out = _divide(planes, taps, whitening, bands[o][1:-1, 1:-1].mean(), margin)
     out -= out.mean()
     return out
@@ -79,49 +76,38 @@ def _gather(planes: tuple[Grey, ...], taps: Array, i: int, left: int, count: int
         plane, row, start = planes[taps[k, 0]], i + taps[k, 1], np.uint64(left + taps[k, 2])
         for j in range(count):
             y[k, j] = plane[row, start + np.uint64(j)]
+        for j in range(count, _RUN):
+            y[k, j] = 0.0
 
 
 @kernel
 def _second_moments(planes: tuple[Grey, ...], taps: Array) -> Array:
-    """The upper triangle of the mean of y yᵀ."""
+    """The mean of y yᵀ."""
     height, width = planes[0].shape[0] - 2, planes[0].shape[1] - 2
-    total, y = np.zeros((_SLOTS, _SLOTS)), np.zeros((_SLOTS, _RUN))
+    y = np.empty((len(taps), _RUN))
+    total, of_run = np.zeros((len(y), len(y))), np.empty((len(y), len(y)))
     for i in range(height):
         for left in range(0, width, _RUN):
-            count = min(_RUN, width - left)
-            _gather(planes, taps, i, left, count, y)
-            for k in range(len(taps)):
-                for four in range(k // 4, (len(taps) + 3) // 4):
-                    a = b = c = d = 0.0
-                    for j in range(count):
-                        a += y[k, j] * y[4 * four, j]
-                        b += y[k, j] * y[4 * four + 1, j]
-                        c += y[k, j] * y[4 * four + 2, j]
-                        d += y[k, j] * y[4 * four + 3, j]
-                    total[k, 4 * four] += a
-                    total[k, 4 * four + 1] += b
-                    total[k, 4 * four + 2] += c
-                    total[k, 4 * four + 3] += d
+            _gather(planes, taps, i, left, min(_RUN, width - left), y)
+            np.dot(y, y.T, of_run)
+            for k in range(total.size):
+                total.flat[k] += of_run.flat[k]
     return total / (height * width)
 
 
 @kernel
 def _divide(planes: tuple[Grey, ...], taps: Array, whitening: Array, mean: float, margin: int) -> Grey:
     out = np.empty((planes[0].shape[0] - 2 - 2 * margin, planes[0].shape[1] - 2 - 2 * margin))
-    y, white, power = np.zeros((_SLOTS, _RUN)), np.empty(_RUN), np.empty(_RUN)
+    y, white, power = np.empty((len(taps), _RUN)), np.empty((len(whitening), _RUN)), np.empty(_RUN)
     for i in range(out.shape[0]):
         for left in range(0, out.shape[1], _RUN):
             count = min(_RUN, out.shape[1] - left)
             _gather(planes, taps, i + margin, left + margin, count, y)
+            np.dot(whitening, y, white)
             power[:] = 0.0
-            for k in range(len(whitening)):
-                white[:] = 0.0
-                for m in range(k // 4 * 4, _SLOTS, 4):
-                    w0, w1, w2, w3 = whitening[k, m], whitening[k, m + 1], whitening[k, m + 2], whitening[k, m + 3]
-                    for j in range(count):
-                        white[j] += w0 * y[m, j] + w1 * y[m + 1, j] + w2 * y[m + 2, j] + w3 * y[m + 3, j]
-                for j in range(count):
-                    power[j] += white[j] * white[j]
+            for k in range(len(white)):
+                for j in range(_RUN):
+                    power[j] += white[k, j] * white[k, j]
             band, target = planes[0][i + margin + 1, left + margin + 1 :], out[i, left:]
             for j in range(count):
                 target[j] = (band[j] - mean) / np.sqrt(power[j]) if power[j] > 0 else 0.0

@@ -12,21 +12,22 @@ from .._types import Array
 
 
 @cache
-def _grid() -> tuple[Array, Array]:
-    """Shapes 0.2 to 10, and the ratio E[x²] / E[|x|]² of each, which falls as the shape rises."""
+def _grid() -> tuple[Array, Array, Array]:
+    """Shapes 0.2 to 10. The ratio r = E[x²] / E[|x|]² falls along them, so -r and 1 / r follow, which rise."""
     alpha = np.arange(200, 10001) / 1000
-    return alpha, gamma(1 / alpha) * gamma(3 / alpha) / gamma(2 / alpha) ** 2
+    ratio = gamma(1 / alpha) * gamma(3 / alpha) / gamma(2 / alpha) ** 2
+    return alpha, -ratio, 1 / ratio
 
 
 def _nearest_shape(rising: Array, target: Array) -> Array:
-    above = np.clip(np.searchsorted(rising, target), 1, len(rising) - 1)
+    above = rising[1:-1].searchsorted(target) + 1
     nearest = above - (target - rising[above - 1] <= rising[above] - target)
     return _grid()[0][np.where(np.isnan(target), 0, nearest)]
 
 
 def ggd_shape(mean_square: Array | float, mean_absolute: Array | float) -> Array:
     with np.errstate(invalid="ignore", divide="ignore"):
-        return _nearest_shape(-_grid()[1], -np.divide(mean_square, np.square(mean_absolute)))
+        return _nearest_shape(_grid()[1], -np.divide(mean_square, np.square(mean_absolute)))
 
 
 @kernel
@@ -70,17 +71,17 @@ class AsymmetricFit(NamedTuple):
     beta_right: Array
 
 
-def fit_aggd(sums: Array, count: int) -> AsymmetricFit:
+def fit_aggd(sums: Array, count: Array | int) -> AsymmetricFit:
     """Fit asymmetric generalised Gaussians. A side without samples gives NaN and the shape 0.2.
 
     The last axis of ``sums`` holds Σ|x|, Σx² over x < 0, Σx² over x > 0, and the number of samples on each side.
     """
-    absolute, square_left, square_right, count_left, count_right = np.moveaxis(sums, -1, 0)
+    absolute, square_left, square_right, count_left, count_right = (sums[..., k] for k in range(5))
     with np.errstate(invalid="ignore", divide="ignore"):
         left, right = square_left / count_left, square_right / count_right
         g = np.sqrt(left / right)
         R = absolute**2 / (count * (square_left + square_right)) * (g**3 + 1) * (g + 1) / (g**2 + 1) ** 2
-    alpha = _nearest_shape(1 / _grid()[1], R)
+    alpha = _nearest_shape(_grid()[2], R)
     g1, g2, g3 = gamma(1 / alpha), gamma(2 / alpha), gamma(3 / alpha)
     beta_left, beta_right = np.sqrt(left * g1 / g3), np.sqrt(right * g1 / g3)
     return AsymmetricFit(alpha, (beta_right - beta_left) * g2 / g1, left, right, beta_left, beta_right)

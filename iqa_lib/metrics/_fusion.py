@@ -4,7 +4,7 @@ import numpy as np
 
 from .._jit import kernel
 from .._types import Array, Grey, Pixels
-from ..images._color import grey, mix_channels
+from ..images._color import compact_grey, mix_channels
 from ..images._resizing import resize
 from ._block_dct import BLOCKS, gather_blocks, transform_blocks
 from ._brisque import scale_features
@@ -14,7 +14,6 @@ from ._immerkaer import immerkaer_noise
 from ._jpeg_quality import jpeg_features
 from ._marziliano import edge_widths
 from ._metric_q import metric_q
-from ._mscn import mscn
 
 _QUANTILES = np.array([0.03, 0.15, 0.5, 0.85, 0.97])
 _OPPONENTS = ((0.5, 0.0, -0.5), (-0.25, 0.5, -0.25))
@@ -30,29 +29,33 @@ def fusion_features(image: Pixels) -> Array:
     The model behind the score is a committee of small neural networks. docs/fusion.md says how it was trained
     and tested.
     """
-    full = grey(image)
-    half = resize(full, 0.5)
+    compact = compact_grey(image)
+    full, half = compact.astype(float, copy=False), resize(compact, 0.5)
     planes = (full, half, resize(half, 0.5))
     return np.concatenate(
-        [_naturalness(plane) for plane in planes]
+        [_naturalness(row) for row in scale_features([compact, *planes[1:]], replicate=True)]
         + [np.sqrt(gmlog_features(plane)) for plane in planes[:2]]
-        + [_single_distortions(full, half), _local_energies(planes), _dct_sparsity(full, 0), _dct_sparsity(full, 4)]
+        + [
+            _single_distortions(compact, full, half),
+            _local_energies(planes),
+            _dct_sparsity(full, 0),
+            _dct_sparsity(full, 4),
+        ]
         + [_colour(image)]
     )
 
 
-def _naturalness(plane: Grey) -> Array:
+def _naturalness(features: Array) -> Array:
     """BRISQUE's fits, averaged over the directions that a quarter turn exchanges."""
-    features = scale_features(mscn(plane, True))
     alpha, eta, left, right = features[2:].reshape(2, 2, 4).mean(axis=1).T
     return np.concatenate([np.log(np.concatenate([features[:2], alpha, left, right]) + 1e-4), eta])
 
 
-def _single_distortions(full: Grey, half: Grey) -> Array:
+def _single_distortions(compact: Pixels, full: Grey, half: Grey) -> Array:
     B, A, Z = jpeg_features(full)
     widths = [(total + 20) / (edges + 1) for total, edges in map(edge_widths, (full, half))]
     measures = [B, max(A, 0), immerkaer_noise(full), metric_q(full), metric_q(half), *widths]
-    return np.append(np.log(np.array(measures) + 0.1), [np.log(min(gbim(full), 50) + 0.1), Z])
+    return np.append(np.log(np.array(measures) + 0.1), [np.log(min(gbim(compact), 50) + 0.1), Z])
 
 
 def _local_energies(planes: tuple[Grey, ...]) -> Array:

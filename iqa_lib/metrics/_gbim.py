@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from .._jit import kernel
-from .._types import Array, Grey
+from .._types import Array, Pixels
 from ..images._filters import transposed
 
 _LAMBDA = math.log(1 + math.sqrt(174)) / math.log(1 + math.sqrt(81))
 
 
-def gbim(image: Grey) -> float:
+def gbim(image: Pixels) -> float:
     """Weighted differences across 8x8 block boundaries, over those inside blocks. About 1 without blocking.
 
     There is no authors' code; this agrees with M. Naccari's implementation. Our conventions: the image is
@@ -31,15 +31,15 @@ def gbim(image: Grey) -> float:
 
 
 @kernel
-def _masking(image: Grey, blocks: int, lines: int) -> tuple[Array, Array]:
+def _masking(image: Pixels, blocks: int, lines: int) -> tuple[Array, Array]:
     """The weight of a boundary between block rows is ``scale * log(masking)``. NumPy's logarithm is the faster."""
     means, deviations = np.empty((blocks, lines)), np.empty((blocks, lines))
     for k in range(blocks):
         for j in range(lines):
             total = squares = 0.0
             for y in range(8):
-                total += image[8 * k + y, j]
-                squares += image[8 * k + y, j] ** 2
+                value = np.float64(image[8 * k + y, j])
+                total, squares = total + value, squares + value * value
             means[k, j], deviations[k, j] = total / 8, np.sqrt(abs(squares / 8 - (total / 8) ** 2))
     masking, scale = np.empty((blocks - 1, lines)), np.empty((blocks - 1, lines))
     for k in range(blocks - 1):
@@ -51,12 +51,13 @@ def _masking(image: Grey, blocks: int, lines: int) -> tuple[Array, Array]:
 
 
 @kernel
-def _difference_norms(image: Grey, logarithms: Array, scale: Array) -> Array:
+def _difference_norms(image: Pixels, logarithms: Array, scale: Array) -> Array:
     squares = np.zeros(8)
     for k in range(len(scale)):
         for n in range(8):
             total = 0.0
             for j in range(scale.shape[1]):
-                total += (scale[k, j] * logarithms[k, j] * (image[8 * k + 7 + n, j] - image[8 * k + 8 + n, j])) ** 2
+                step = np.float64(image[8 * k + 7 + n, j]) - image[8 * k + 8 + n, j]
+                total += (scale[k, j] * logarithms[k, j] * step) ** 2
             squares[n] += total
     return np.sqrt(squares)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .._errors import IQAError, unknown
-from .._types import Array, Grey, ImageLike, Pixels
-from ..images._color import grey
+from .._types import Array, ImageLike, Pixels
+from ..images._color import compact_grey
 from ..images._reading import load_pixels, name_of
 
 
@@ -40,6 +40,7 @@ class Metric:
     learned: bool = False
     color: bool = False
     version: int | None = 1
+    _takes_bytes: bool = field(default=False, repr=False)  # 8-bit grey stays uint8, and is not made float64
 
     @property
     def description(self) -> str:
@@ -67,10 +68,12 @@ class Picture:
             self._planes["pixels"] = load_pixels(self._image, role=self._role, **self._reading)  # type: ignore[arg-type]
         return self._planes["pixels"]
 
-    def grey(self, luma: str = "matlab") -> Grey:
-        if "grey " + luma not in self._planes:
-            self._planes["grey " + luma] = grey(self.pixels(), luma)
-        return self._planes["grey " + luma]
+    def grey(self, luma: str, compact: bool) -> Array:
+        if (key := f"grey {luma} {compact}") not in self._planes:
+            self._planes[key] = (
+                compact_grey(self.pixels(), luma) if compact else self.grey(luma, True).astype(float, copy=False)
+            )
+        return self._planes[key]
 
 
 @dataclass(frozen=True)
@@ -100,7 +103,7 @@ class Extractor:
         pictures = [image, reference] if metric.needs_reference and reference else [image]
         self._check_sizes(pictures)
         luma = "" if metric.color else options.pop("luma", "matlab")
-        planes = [picture.grey(luma) if luma else picture.pixels() for picture in pictures]
+        planes = [picture.grey(luma, metric._takes_bytes) if luma else picture.pixels() for picture in pictures]
         if not metric.needs_reference and _is_constant(planes[0]):
             raise IQAError(f"{image.name}: is constant, so {metric.name} has nothing to measure. Check the image.")
         try:

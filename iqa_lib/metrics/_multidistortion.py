@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Array, Grey
+from .._types import Array, Pixels
 from ._gbim import gbim
 from ._immerkaer import immerkaer_noise
 from ._marziliano import marziliano_blur
@@ -10,11 +10,13 @@ from ._metric_q import metric_q
 from ._spectral_blockiness import spectral_blockiness
 
 
-def lc_bj_features(image: Grey) -> Array:
+def lc_bj_features(image: Pixels) -> Array:
     """M1 to M4, for blur followed by JPEG: Marziliano blur, Metric Q, GBIM and spectral blockiness."""
-    return np.array([marziliano_blur(image), metric_q(image), gbim(image), spectral_blockiness(image)])
+    plane = image.astype(float)
+    return np.array([marziliano_blur(plane), metric_q(plane), gbim(image), spectral_blockiness(image)])
 
 
-def lc_nj_features(image: Grey) -> Array:
+def lc_nj_features(image: Pixels) -> Array:
     """M2 to M5, for noise followed by JPEG: Metric Q, GBIM, spectral blockiness and Immerkær noise."""
-    return np.array([metric_q(image), gbim(image), spectral_blockiness(image), immerkaer_noise(image)])
+    plane = image.astype(float)
+    return np.array([metric_q(plane), gbim(image), spectral_blockiness(image), immerkaer_noise(plane)])

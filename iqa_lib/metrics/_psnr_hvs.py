@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._jit import kernel
-from .._types import Array, Grey, Pixels
-from ..images._color import grey, studio_ycbcr
+from .._types import Array, Pixels
+from ..images._color import compact_grey, studio_ycbcr
 from ._block_dct import BLOCKS, gather_blocks, transform_blocks
 from ._psnr import decibels
 
@@ -24,7 +24,7 @@ _SENSITIVITY = np.round(25.735088 / _QUANTISATION, 6)
 _MASKING = np.round((10 / _QUANTISATION) ** 2, 6)
 
 
-def psnr_hvs(image: Grey, reference: Grey) -> float:
+def psnr_hvs(image: Pixels, reference: Pixels) -> float:
     """PSNR with DCT errors weighted by contrast sensitivity, in dB. Partial blocks are dropped.
 
     References
@@ -34,7 +34,7 @@ def psnr_hvs(image: Grey, reference: Grey) -> float:
     return decibels(_errors(reference, image, 0.0, 1.0, 0.0, False)[0])
 
 
-def psnr_hvs_m(image: Grey, reference: Grey) -> float:
+def psnr_hvs_m(image: Pixels, reference: Pixels) -> float:
     """PSNR-HVS without the errors that each block's own texture masks.
 
     References
@@ -65,12 +65,12 @@ def psnr_hma(image: Pixels, reference: Pixels, *, color: bool = False) -> float:
 
 def _forgiving_psnr(image: Pixels, reference: Pixels, color: bool, masked: bool) -> float:
     if not color:
-        return decibels(_forgiving_error(grey(reference), grey(image), masked))
+        return decibels(_forgiving_error(compact_grey(reference), compact_grey(image), masked))
     y, cb, cr = (_forgiving_error(studio_ycbcr(reference, k), studio_ycbcr(image, k), masked) for k in range(3))
     return decibels((y + cb / 2 + cr / 2) / 2)
 
 
-def _forgiving_error(A: Grey, B: Grey, masked: bool) -> float:
+def _forgiving_error(A: Pixels, B: Pixels, masked: bool) -> float:
     mean_A, mean_B, p = _regression(A.ravel(), B.ravel())
     delta = mean_A - mean_B
     shifted, stretched = _errors(A, B, delta, p, mean_A - p * mean_B, masked)
@@ -83,7 +83,7 @@ def _regression(a: Array, b: Array) -> tuple[float, float, float]:
     """Both means, and the slope of a on b, which is 1 if b is constant."""
     sum_a = sum_b = products = squares = 0.0
     for n in range(a.size):
-        x, y = a[n] - a[0], b[n] - b[0]
+        x, y = np.float64(a[n]) - a[0], np.float64(b[n]) - b[0]
         sum_a += x
         sum_b += y
         products += x * y
@@ -93,7 +93,7 @@ def _regression(a: Array, b: Array) -> tuple[float, float, float]:
 
 
 @kernel
-def _errors(A: Grey, B: Grey, shift: float, gain: float, offset: float, masked: bool) -> tuple[float, float]:
+def _errors(A: Pixels, B: Pixels, shift: float, gain: float, offset: float, masked: bool) -> tuple[float, float]:
     """The weighted errors of B + shift and of gain B + offset. The DCT is linear, so one transform serves both."""
     down, across = A.shape[0] // 8, A.shape[1] // 8
     a, b, scratch = np.zeros((64, BLOCKS)), np.zeros((64, BLOCKS)), np.zeros((64, BLOCKS))
@@ -103,8 +103,9 @@ def _errors(A: Grey, B: Grey, shift: float, gain: float, offset: float, masked: 
         for first in range(0, across, BLOCKS):
             count = min(BLOCKS, across - first)
             level[:] = 0.0
-            for image, blocks in ((A, a), (B, b)):
-                gather_blocks(image, 8 * row, 8 * first, count, 8, blocks)
+            gather_blocks(A, 8 * row, 8 * first, count, 8, a)
+            gather_blocks(B, 8 * row, 8 * first, count, 8, b)
+            for blocks in (a, b):
                 if masked:
                     _variance_ratio(blocks, count, ratio)
                 transform_blocks(blocks, count, scratch)

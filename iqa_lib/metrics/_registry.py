@@ -38,9 +38,9 @@ _learned = partial(Metric, learned=True)
 
 _BUILT_IN = (
     _compared("psnr", psnr, HIGHER, "0 to inf dB", 1, "textbook"),
-    _compared("ssim", ssim, HIGHER, "-1 to 1", 11, "Wang, Bovik, Sheikh and Simoncelli 2004"),
-    _compared("psnr_hvs", psnr_hvs, HIGHER, "0 to inf dB", 8, "Egiazarian et al. 2006"),
-    _compared("psnr_hvs_m", psnr_hvs_m, HIGHER, "0 to inf dB", 8, "Ponomarenko et al. 2007"),
+    _compared("ssim", ssim, HIGHER, "-1 to 1", 11, "Wang, Bovik, Sheikh and Simoncelli 2004", _takes_bytes=True),
+    _compared("psnr_hvs", psnr_hvs, HIGHER, "0 to inf dB", 8, "Egiazarian et al. 2006", _takes_bytes=True),
+    _compared("psnr_hvs_m", psnr_hvs_m, HIGHER, "0 to inf dB", 8, "Ponomarenko et al. 2007", _takes_bytes=True),
     _compared("psnr_ha", psnr_ha, HIGHER, "0 to inf dB", 8, "Ponomarenko et al. 2011", color=True),
     _compared("psnr_hma", psnr_hma, HIGHER, "0 to inf dB", 8, "Ponomarenko et al. 2011", color=True),
     _compared("ms_ssim", ms_ssim, HIGHER, "0 to 1", 176, "Wang, Simoncelli and Bovik 2003"),
@@ -49,7 +49,9 @@ _BUILT_IN = (
     _compared("gmsd", gmsd, LOWER, "0 to about 0.35", 8, "Xue, Zhang, Mou and Bovik 2014"),
     _compared("vifp", vifp, HIGHER, "0 to about 1", 41, "Sheikh and Bovik 2006"),
     _learned("biqi", biqi_features, LOWER, "about 0 to 100", 32, "Moorthy and Bovik 2010"),
-    _learned("brisque", brisque_features, LOWER, "about 0 to 100", 16, "Mittal, Moorthy and Bovik 2012"),
+    _learned(
+        "brisque", brisque_features, LOWER, "about 0 to 100", 16, "Mittal, Moorthy and Bovik 2012", _takes_bytes=True
+    ),
     _learned("niqe", niqe_features, LOWER, "0 upwards", 96, "Mittal, Soundararajan and Bovik 2013"),
     _learned("diivine", diivine_features, LOWER, "about 0 to 100", 64, "Moorthy and Bovik 2011"),
     _learned("gmlog", gmlog_features, LOWER, "about 0 to 100", 16, "Xue, Mou, Zhang, Bovik and Feng 2014"),
@@ -57,11 +59,19 @@ _BUILT_IN = (
     Metric("jpeg_quality", jpeg_quality, HIGHER, "about 1 to 10", 16, "Wang, Sheikh and Bovik 2002"),
     Metric("marziliano_blur", marziliano_blur, LOWER, "about 2 upwards, pixels", 8, "Marziliano et al. 2002"),
     Metric("metric_q", metric_q, HIGHER, "0 upwards", 8, "Zhu and Milanfar 2010"),
-    Metric("gbim", gbim, LOWER, "about 1 upwards", 16, "Wu and Yuen 1997"),
-    Metric("spectral_blockiness", spectral_blockiness, LOWER, "about 0 upwards", 24, "Wang, Bovik and Evans 2000"),
+    Metric("gbim", gbim, LOWER, "about 1 upwards", 16, "Wu and Yuen 1997", _takes_bytes=True),
+    Metric(
+        "spectral_blockiness",
+        spectral_blockiness,
+        LOWER,
+        "about 0 upwards",
+        24,
+        "Wang, Bovik and Evans 2000",
+        _takes_bytes=True,
+    ),
     Metric("immerkaer_noise", immerkaer_noise, LOWER, "0 upwards, grey levels", 3, "Immerkær 1996"),
-    _learned("lc_bj", lc_bj_features, HIGHER, "about 0 to 100", 24, "Corchs and Gasparini 2017"),
-    _learned("lc_nj", lc_nj_features, HIGHER, "about 0 to 100", 24, "Corchs and Gasparini 2017"),
+    _learned("lc_bj", lc_bj_features, HIGHER, "about 0 to 100", 24, "Corchs and Gasparini 2017", _takes_bytes=True),
+    _learned("lc_nj", lc_nj_features, HIGHER, "about 0 to 100", 24, "Corchs and Gasparini 2017", _takes_bytes=True),
     _learned("color_iqm", color_iqm_features, HIGHER, "about 0 to 9", 9, "Xu, Zhu, Luo and Qu", color=True),
     _learned("fusion", fusion_features, HIGHER, "0 to 100", 64, "this project", color=True),
     # Unlisted: an input of the authors' BIQI model.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._jit import kernel
-from .._types import Array, Grey
+from .._types import Array, Pixels
 from ..images._filters import transposed
 
 _N = 512
@@ -22,7 +22,7 @@ def _polyphase_bases() -> tuple[Array, Array]:
 _OVER_Q, _OVER_R = _polyphase_bases()
 
 
-def spectral_blockiness(image: Grey) -> float:
+def spectral_blockiness(image: Pixels) -> float:
     """The power by which the harmonics of an 8-pixel period stand above the median of their surroundings.
 
     There is no authors' code, so published values will not match. Our conventions: the image is cropped to
@@ -37,7 +37,7 @@ def spectral_blockiness(image: Grey) -> float:
     return (_along_rows(image, height, width) + _along_rows(transposed(image), width, height)) / 2
 
 
-def _along_rows(image: Grey, height: int, width: int) -> float:
+def _along_rows(image: Pixels, height: int, width: int) -> float:
     sums = _sums_over_q(image, height, width)
     # The mean power of a linear function of these sums needs only their second moments.
     moments = (sums.T @ sums / len(sums)).reshape(9, 8, 9, 8)
@@ -55,7 +55,7 @@ def _along_rows(image: Grey, height: int, width: int) -> float:
 
 
 @kernel
-def _sums_over_q(image: Grey, height: int, width: int) -> Array:
+def _sums_over_q(image: Pixels, height: int, width: int) -> Array:
     """For each segment of the joined rows of absolute differences, its 9 x 8 partial sums."""
     sums = np.empty((height * width // _N, 9, 8))
     pending, filled, segment = np.empty(_N + width), 0, 0
@@ -63,7 +63,7 @@ def _sums_over_q(image: Grey, height: int, width: int) -> Array:
         target = pending[filled:]
         target[0] = 0.0
         for j in range(width - 1):
-            target[j + 1] = abs(image[i, j + 1] - image[i, j])
+            target[j + 1] = abs(np.float64(image[i, j + 1]) - image[i, j])
         filled, used = filled + width, 0
         while filled - used >= _N:
             np.dot(_OVER_Q, pending[used : used + _N].reshape(64, 8), sums[segment])

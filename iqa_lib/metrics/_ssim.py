@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._jit import kernel
-from .._types import Array, Grey
+from .._types import Array, Grey, Pixels
 from ..images._filters import filter_along, gaussian_taps, window_covariances
 from ..images._resizing import box_reduce, viewing_factor
 
@@ -11,7 +11,7 @@ C1, C2 = (0.01 * 255) ** 2, (0.03 * 255) ** 2
 WINDOW = gaussian_taps(11, 1.5)
 
 
-def ssim(image: Grey, reference: Grey, *, downsample: bool = False) -> float:
+def ssim(image: Pixels, reference: Pixels, *, downsample: bool = False) -> float:
     """The mean of (2 μa μb + C1)(2 σab + C2) / ((μa² + μb² + C1)(σa² + σb² + C2)) under an 11x11 Gaussian window.
 
     This is the authors' first release. With ``downsample``, both images are first reduced to about 256 pixels
@@ -23,7 +23,7 @@ def ssim(image: Grey, reference: Grey, *, downsample: bool = False) -> float:
        to Structural Similarity", IEEE TIP 13(4), 2004.
     """
     if downsample:
-        image, reference = (box_reduce(plane, viewing_factor(plane), "mirror") for plane in (image, reference))
+        image, reference = (box_reduce(p.astype(float), viewing_factor(p), "mirror") for p in (image, reference))
     return mean_similarity(image, reference, True)
 
 
@@ -52,31 +52,36 @@ def mean_similarity(a: Grey, b: Grey, with_luminance: bool) -> float:
     height, width = a.shape
     # Each row of the ring holds a, b, a² + b² and ab end to end, so one long loop filters all four.
     stride = (width + 7) // 8 * 8
-    ring, line, moments = np.zeros((11, 4, stride)), np.zeros(4 * stride + 10), np.empty((4, stride))
-    flat_ring, flat_moments = ring.reshape(11, -1), moments.reshape(-1)
+    ring, lines, moments = np.zeros((12, 4, stride)), np.zeros((2, 4 * stride + 16)), np.empty((4, stride))
+    flat_ring, flat_moments = ring.reshape(12, -1), moments.reshape(-1)
     total = 0.0
     for i in range(height):
-        _enter_row(a[i], b[i], ring[i % 11])
-        if i >= 10:
-            _filter_ring(flat_ring, i + 1, line)
-            filter_along(line, WINDOW, flat_moments)
-            total += _row_similarity(moments, width - 10, with_luminance)
+        _enter_row(a[i], b[i], ring[i % 12])
+        if i >= 10 and (i % 2 or i == height - 1):
+            _filter_ring(flat_ring, i + 1, lines[0], lines[1])
+            for k in range(1 - i % 2, 2):
+                filter_along(lines[k], WINDOW, flat_moments)
+                total += _row_similarity(moments, width - 10, with_luminance)
     return total / ((height - 10) * (width - 10))
 
 
 @kernel
 def _enter_row(a: Array, b: Array, slot: Array) -> None:
     for j in range(a.size):
-        slot[0, j], slot[1, j], slot[2, j], slot[3, j] = a[j], b[j], a[j] ** 2 + b[j] ** 2, a[j] * b[j]
+        x, y = np.float64(a[j]), np.float64(b[j])
+        slot[0, j], slot[1, j], slot[2, j], slot[3, j] = x, y, x * x + y * y, x * y
 
 
 @kernel
-def _filter_ring(ring: Array, oldest: int, line: Array) -> None:
+def _filter_ring(ring: Array, oldest: int, upper: Array, lower: Array) -> None:
+    """Two rows for one reading of the ring, which is too large for the first-level cache."""
     for j in range(ring.shape[1]):
-        total = 0.0
+        first = second = 0.0
+        previous = ring[np.uint64(oldest % 12), j]
         for k in range(11):
-            total += WINDOW[k] * ring[np.uint64((oldest + k) % 11), j]
-        line[j] = total
+            value = ring[np.uint64((oldest + k + 1) % 12), j]
+            first, second, previous = first + WINDOW[k] * previous, second + WINDOW[k] * value, value
+        upper[j], lower[j] = first, second
 
 
 @kernel

@@ -8,7 +8,7 @@ from scipy import fft
 
 from .._types import Array, Grey
 
-_CACHED_PIXELS = 2_000_000  # the masks of a larger image are not worth their memory
+_CACHED_PIXELS = 5_000_000  # the masks take 40 bytes a pixel, which a larger image should not leave behind
 
 
 def steerable_pyramid(image: Grey) -> tuple[Grey, list[Grey], list[Grey]]:
@@ -25,7 +25,7 @@ def steerable_pyramid(image: Grey) -> tuple[Grey, list[Grey], list[Grey]]:
     )
 
 
-@lru_cache(maxsize=3)
+@lru_cache(maxsize=2)
 def _masks(height: int, width: int) -> tuple[Array, list[Array], tuple[Array, ...], list[Array]]:
     v, u = ((np.arange(n) - n // 2) / (n / 2) for n in (height, width))
     theta, radius = np.arctan2(v[:, None], u), np.hypot(v[:, None], u)

@@ -10,7 +10,8 @@ from .._files import write_atomically
 from .._tables import check_format, read_table, to_numbers
 from .._text import csv_line
 from ._trials import Answers, Protocol, Trial, observer_rng, vote_rows
-from ._votes import FORMAT, STORED_COLUMNS, VERSION
+from ._vote_layouts import FORMAT, VERSION
+from ._votes import STORED_COLUMNS
 
 
 class Session:

@@ -13,7 +13,7 @@ import pandas as pd
 from .._errors import IQAError
 from .._types import Array, PathLike
 from ..images._reading import find_images
-from ._votes import FORMAT, VERSION
+from ._vote_layouts import FORMAT, VERSION
 
 Stimuli: TypeAlias = pd.DataFrame | PathLike | Iterable[PathLike]
 Answers = Mapping[str, float]

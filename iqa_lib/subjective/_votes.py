@@ -10,12 +10,12 @@ import pandas as pd
 
 from .._errors import IQAError, unknown, warn
 from .._files import write_atomically
-from .._tables import check_format, header_key, name_columns, read_table, require_text, to_numbers
+from .._tables import header_key, read_table
 from .._text import to_csv
 from .._types import PathLike
 from ..databases._table import evidence_of
+from ._vote_layouts import FORMAT, KNOWN_HEADERS, VERSION, read_live_release_1, tidy_votes
 
-FORMAT, VERSION = "iqa-votes", 1
 STORED_COLUMNS = (
     "format",
     "protocol",
@@ -34,19 +34,6 @@ STORED_COLUMNS = (
     "time",
     "evidence",
 )
-_ALIASES = {
-    "observer": ("tester_id", "subject", "participant", "rater", "user", "observer_id", "subject_id", "worker"),
-    "stimulus": ("image", "image_name", "file", "filename", "pvs", "pvs_id", "video", "winner", "condition_a"),
-    "other": ("loser", "condition_b"),
-    "score": ("rating", "vote", "grade", "is_a_selected"),
-    "scene": ("content", "src_id"),
-    **dict.fromkeys(("is_training", "is_reference", *STORED_COLUMNS[:2], "trial", "question", "reference"), ()),
-    **dict.fromkeys(("sitting", "position", "repeat", "seconds", "time", "evidence"), ()),
-}
-_KNOWN = {*_ALIASES, *(alias for aliases in _ALIASES.values() for alias in aliases)}
-_SUMMARIES = {"mos", "dmos", "mean", "average", "median", "ci", "ci95", "std", "sd", "se", "var", "n", "count"}
-_SUMMARIES |= {"total", "sum", "remark", "remarks", "comment", "comments", "notes"}
-_TRUTH = {"true": 1, "yes": 1, "1": 1, "1.0": 1, "false": 0, "no": 0, "0": 0, "0.0": 0, "": 0}
 Source: TypeAlias = PathLike | pd.DataFrame
 
 
@@ -70,7 +57,7 @@ def read_votes(source: Source | Iterable[Source], *, columns: Mapping[str, str] 
     [['o1', 'a', 5.0], ['o1', 'b', 2.0], ['o2', 'a', 4.0]]
     """
     sources = [source] if isinstance(source, str | os.PathLike | pd.DataFrame) else list(source)
-    tables = [_tidy(table, columns or {}) for item in sources for table in _tables(item, columns or {})]
+    tables = [tidy_votes(table, columns or {}) for item in sources for table in _tables(item, columns or {})]
     if not any(map(len, tables)):
         place = source if isinstance(source, str | os.PathLike) else "The input"
         raise IQAError(f"{place}: holds no votes. Give a CSV or xlsx file of votes, or a folder of them.")
@@ -101,92 +88,10 @@ def _tables(source: Source, columns: Mapping[str, str]) -> list[pd.DataFrame]:
     if path.is_dir():
         files = sorted(file for file in path.rglob("*") if file.suffix.lower() in (".csv", ".xlsx", ".tsv"))
         files = [file for file in files if not file.name.startswith((".", "~$"))]
-    known = _KNOWN | set(map(header_key, columns.values()))
+    known = KNOWN_HEADERS | set(map(header_key, columns.values()))
     return [
-        _live_release_1(file) if "subjectscores" in file.name.lower() else read_table(file, known) for file in files
+        read_live_release_1(file) if "subjectscores" in file.name.lower() else read_table(file, known) for file in files
     ]
-
-
-def _live_release_1(path: Path) -> pd.DataFrame:
-    """No header, a column for each observer, and 0 for a skipped image. A change of width starts another study."""
-    rows = []
-    try:
-        for words in map(str.split, path.read_text(encoding="latin-1").splitlines()):
-            names, scores = ([word for word in words if word.endswith(".bmp") == wanted] for wanted in (True, False))
-            study = f"{path.stem} of {len(scores)}"
-            rows += [(f"{study}: {k + 1}", names[-1], float(score)) for k, score in enumerate(scores) if float(score)]
-    except (OSError, ValueError, IndexError) as error:
-        raise IQAError(f"{path}: cannot be read as raw scores of LIVE Release 1 ({error}). Check the file.") from error
-    return pd.DataFrame(rows, columns=["observer", "stimulus", "score"])
-
-
-def _tidy(table: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
-    source, headers = table.attrs.get("source", "The table"), set(map(header_key, table.columns))
-    for standard, own in columns.items():
-        if standard not in _ALIASES:
-            raise unknown("column of votes", standard, _ALIASES)
-        if header_key(own) not in headers:
-            raise unknown(f"column in {source}:", own, map(str, table.columns))
-    chosen = {
-        column: standard
-        for standard, own in columns.items()
-        for column in table
-        if header_key(column) == header_key(own)
-    }
-    votes = name_columns(
-        table.drop(columns=[c for c in columns if c in table and c not in chosen]).rename(columns=chosen), _ALIASES
-    )
-    check_format(votes, FORMAT, VERSION)
-    if "winner" in headers and "score" not in votes:
-        votes["score"] = 1.0
-    if "other" in votes and "observer" not in votes:
-        votes["observer"] = "unknown"
-    if "score" not in votes and not {"observer", "stimulus"} <= set(votes):
-        votes = _from_wide(votes, source)
-    missing = [name for name in ("observer", "stimulus", "score") if name not in votes]
-    if missing:
-        raise IQAError(
-            f"{source}: no column is named {missing[0]} (found: {', '.join(map(str, table.columns))}). "
-            f"Rename it, or say which it is with --column {missing[0]}=NAME."
-        )
-    votes = votes[[column for column in votes if column in _ALIASES]]
-    if "is_training" in votes:
-        votes = votes[~_flags(votes.pop("is_training"), source)]
-    for column in {"score", "trial", "sitting", "repeat", "seconds"} & set(votes) if "format" in votes else ["score"]:
-        votes[column] = to_numbers(votes[column])
-    votes = votes[votes["score"].notna()]
-    if "is_reference" in votes:
-        votes["is_reference"] = _flags(votes["is_reference"], source)
-    names = {column: require_text(votes, column) for column in ("observer", "stimulus")}
-    return votes.assign(**names, evidence=votes.get("evidence", "human"))
-
-
-def _from_wide(table: pd.DataFrame, source: str) -> pd.DataFrame:
-    rows_are, columns_are = ("observer", "stimulus") if "observer" in table else ("stimulus", "observer")
-    if rows_are not in table:
-        if table.iloc[:, 0].astype(str).str.fullmatch(r"[\d.,]+").all():
-            warn(f"{source}: taking the numbers under {table.columns[0]!r} as names. If they are, call it stimulus.")
-        table = table.rename(columns={table.columns[0]: rows_are})
-    if len(table) and header_key(table[rows_are].iloc[-1]) in _SUMMARIES:
-        warn(f"{source}, row {table.index[-1]}: {table[rows_are].iloc[-1]!r} looks like a summary, and is left out.")
-        table = table[:-1]
-    voters = [column for column in table if column not in _ALIASES and header_key(column) not in _SUMMARIES]
-    if not voters:
-        raise IQAError(
-            f"{source}: holds no column of votes. Give observer, stimulus and score, or a column an observer."
-        )
-    table = table.assign(**{rows_are: require_text(table, rows_are)}).rename(columns=str)
-    numbers = {str(voter): to_numbers(table[str(voter)]) for voter in voters}
-    table = pd.concat([table[[column for column in table if column in _ALIASES]], pd.DataFrame(numbers)], axis=1)
-    return table.melt([column for column in table if column in _ALIASES], var_name=columns_are, value_name="score")
-
-
-def _flags(column: pd.Series, source: str) -> pd.Series:
-    flags = column.astype(str).str.lower().map(_TRUTH)
-    if flags.isna().any():
-        row = flags.isna().idxmax()
-        raise IQAError(f"{source}, row {row}: {column.name} is {column[row]!r}. Write true or false, or 1 or 0.")
-    return flags.astype(bool)
 
 
 def one_question(votes: Source, question: str | None) -> pd.DataFrame:

@@ -138,23 +138,3 @@ def degrade(rng: Generator) -> tuple[str, Callable[[Array, int], Array]]:
         return result
 
     return name, make
-
-
-def random_view(image: Array, rng: Generator) -> Array:
-    """Another pristine picture of the same scene: rescaled, cropped, turned, and with other tones and colours."""
-    picture = Image.fromarray(image)
-    if rng.random() < 0.6:
-        factor = rng.uniform(min(1, max(0.6, 384 / min(picture.size))), 1) * rng.choice([1, 1, 0.85])
-        picture = picture.resize(
-            (round(picture.width * factor), round(picture.height * factor)), Image.Resampling.LANCZOS
-        )
-    height, width = (min(384, n // 16 * 16) for n in picture.size[::-1])
-    top, left = rng.integers(picture.height - height + 1), rng.integers(picture.width - width + 1)
-    view = np.asarray(picture)[top : top + height, left : left + width] / 255
-    view = np.rot90(view[:, :: rng.choice([-1, 1])], int(rng.integers(4)))
-    if view.ndim == 3:
-        luma = view @ [0.299, 0.587, 0.114]
-        saturation = rng.uniform(0.6, 1.5)
-        view = luma if rng.random() < 0.12 else luma[..., None] + saturation * (view - luma[..., None])
-    view = np.clip(view, 0, 1) ** np.exp(rng.normal(0, 0.2))
-    return np.ascontiguousarray(to_uint8(255 * (view.mean() + np.exp(rng.normal(0, 0.15)) * (view - view.mean()))))

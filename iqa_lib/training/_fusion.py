@@ -20,7 +20,8 @@ from ..evaluation import extract_features, fit_logistic
 from ..images import PHOTOGRAPHS, photograph
 from ..images._reading import load_pixels, to_uint8
 from ..learning._fusion import FusionNetwork
-from ._degradations import degrade, random_view
+from ._degradations import degrade
+from ._views import composed_view, random_view
 
 _TEACHERS = ["gmsd", "vifp", "ms_ssim:variant=box", "psnr_hma:color=true"]
 _IMAGES_A_VIEW = 9
@@ -50,7 +51,7 @@ class FusionData:
         return FusionNetwork(members=members, seed=seed).fit(self.features[rows], y, names)
 
 
-def fusion_data(database: pd.DataFrame, seed: int, views: int = 24) -> FusionData:
+def fusion_data(database: pd.DataFrame, seed: int, views: int = 36) -> FusionData:
     if database["reference"].isna().any():
         raise IQAError(f"{database.attrs['name']}: training fusion needs a reference for every image.")
     pristine: dict[str, ImageLike] = dict(zip(database["scene"], database["reference"]))
@@ -76,7 +77,7 @@ def _distorted_views(scene: tuple[str, ImageLike], views: int, seed: int) -> lis
     name, pixels, rows = scene[0], to_uint8(load_pixels(scene[1])), []
     for view in range(views):
         entropy = [seed, view, *name.encode()]
-        picture = random_view(pixels, np.random.default_rng(entropy))
+        picture = (random_view if view < 2 * views / 3 else composed_view)(pixels, np.random.default_rng(entropy))
         store = SceneStore(cache_folder() / "databases" / "fusion", name, picture, seed)
         reference = store.keep("reference", lambda pristine, _: pristine)
         rows += [{"image": reference, "reference": reference, "scene": name, "distortion": "none"}] * (view % 2)

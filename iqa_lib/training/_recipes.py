@@ -152,7 +152,7 @@ def fit_niqe(images: Iterable[ImageLike] | PathLike, *, name: str = "own") -> Mo
 
 def _sharp_patches(image: ImageLike) -> Array:
     picture = Picture(image)
-    plane = picture.grey()
+    plane = picture.grey("matlab", compact=False)
     try:
         return sharp_patch_features(plane)
     except IQAError as error:

@@ -102,7 +102,7 @@ def scaling():
     large = np.tile(GREY, (5, 2))
     for name in "brisque", "niqe", "gmlog", "ssim", "psnr_hma", "nferm", "diivine", "fusion":
         big, small = (partial(extract, name, noise(image, 3, rng=0), image) for image in (large, GREY))
-        yield f"{name} at 10x the pixels", "itself at 1x", *race(big, small, 1.5, warm=False), "ms", 1 / 12
+        yield f"{name} at 10x the pixels", "itself at 1x", *race(big, small, 1.5), "ms", 1 / 12
         yield f"{name} at 10x the pixels", "itself at 1x", peak_megabytes(big), peak_megabytes(small), "MB", 1 / 12
 
 

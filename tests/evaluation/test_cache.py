@@ -1,3 +1,5 @@
+import os
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -36,6 +38,14 @@ def test_the_key_is_content_version_and_options(calls, files):
     assert extract_features(files[2:3], "counted", offset=1)[0, 0] == random_image(2).mean() + 1
     register_metric("counted", lambda image: -1, higher_is_better=True, version=2)
     assert extract_features(files[2:3], "counted")[0, 0] == -1
+
+
+def test_an_old_file_that_changes_under_the_same_size_and_date_is_read_again(calls, monkeypatch):
+    monkeypatch.setattr("iqa_lib._cache._SETTLED", 0)
+    for seed in 1, 2:
+        os.utime(save(random_image(seed), "same.bmp"), (0, 0))
+        time.sleep(0.05)
+        assert extract_features(["same.bmp"], "counted")[0, 0] == random_image(seed).mean()
 
 
 def test_an_interrupted_run_resumes(calls, files):
