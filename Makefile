@@ -28,16 +28,18 @@ wheel-test: $(VENV)/installed-dev  ## install a built wheel elsewhere, and use i
 publish: $(VENV)/installed  ## a full run that also stores its outputs in the notebooks
 	$(BIN)/iqa reproduce --in-place $(ARGS)
 
-$(VENV)/installed: pyproject.toml constraints.txt
+$(BIN)/python:
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('Python 3.11 or later is needed: make PYTHON=python3.11')"
 	@echo "Installing into $(VENV). The first time takes a few minutes."
-	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable .
 	@touch $@
 
-$(VENV)/installed-dev: $(VENV)/installed
+$(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable ".[dev,cluster]"
-	@touch $@
+	@touch $@ $(VENV)/installed
 
 $(VENV)/installed-peers: $(VENV)/installed
 	$(PIP) --requirement tests/benchmarks/peers.txt

@@ -4,11 +4,12 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack
+from functools import lru_cache
 from itertools import islice
 from typing import Any, TypeVar
 
 import joblib
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from ._errors import IQAError
@@ -64,6 +65,12 @@ def _connect(scheduler: str) -> Any:
         ) from error
 
 
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """Finding them takes a tenth of a second, and only an import can bring a new one."""
+    return ThreadpoolController()
+
+
 def parallel_map(
     function: Callable[[T], R], inputs: Iterable[T], *, label: str, total: int | None = None, processes: bool = False
 ) -> Iterator[R]:
@@ -80,7 +87,7 @@ def parallel_map(
     in_notebook = "ipykernel" in sys.modules
     bar = tqdm(desc=label, total=total, delay=2, mininterval=2 if in_notebook else 0.5, leave=in_notebook)
     # One BLAS thread a task: more would fight the other workers, and change the order of sums.
-    with bar, threadpool_limits(1):
+    with bar, _thread_pools(len(sys.modules)).limit(limits=1):
         while batch := list(islice(remaining, _IN_FLIGHT)):
             for result in pool(joblib.delayed(function)(item) for item in batch):
                 bar.update()

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from ._cache import cached, content_digest
 from ._errors import IQAError, warn
+from ._files import cache_folder
 from ._types import Array, ImageLike, PathLike
 from .metrics._metric import Extractor, Metric, Picture
 from .metrics._registry import get_extractor
@@ -85,6 +87,13 @@ class Scorer:
 
 def _pictures(image: ImageLike, reference: ImageLike | None, **reading: float | None) -> tuple[Picture, Picture | None]:
     return Picture(image, "image", **reading), None if reference is None else Picture(reference, "reference", **reading)
+
+
+def cached_fidelity(metric: str, pair: tuple[ImageLike, ImageLike]) -> float:
+    """A full-reference formula on (image, reference), through the same cache entries as ``extract_features``."""
+    extractor = get_extractor(metric)
+    key = (extractor.identity, *map(content_digest, pair))
+    return float(cached(cache_folder(), key, lambda: extractor(*_pictures(*pair)))[0])
 
 
 def score(

@@ -6,6 +6,7 @@ import os
 import re
 import tempfile
 import time
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -17,8 +18,10 @@ from nbclient.exceptions import DeadKernelError
 from .._errors import IQAError, unknown
 from .._files import bundled, data_folder, results_folder, write_atomically
 from ._output import note
+from ._warm_up import compiling_ahead
 
 _PROGRESS = re.compile(r"\r[^\r\n]*\n?")
+_WARNING = re.compile(r"^.*:\d+: IQAWarning: (.*)\n(  .*\n)?", re.MULTILINE)
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -49,7 +52,8 @@ def run_notebooks(
     # Folders travel in the environment, so that no path of this machine is stored in a notebook.
     folders = {"IQA_DATA": str(data_folder(parameters.pop("data_dir", None) or data).absolute()), "IQA_OUT": str(out)}
     said: set[str] = set()  # several notebooks miss the same database
-    with mock.patch.dict(os.environ, folders):
+    has_spare_core = parameters.get("workers") != 1 and (os.cpu_count() or 1) > 1
+    with mock.patch.dict(os.environ, folders), compiling_ahead() if has_spare_core and not wanted else nullcontext():
         results = [
             _run(path, {name: parameters[name] for name in names & set(parameters)}, out, in_place, said)
             for path, names in accepted.items()
@@ -146,6 +150,6 @@ def _tidy(notebook: Any) -> None:
             outputs.append(output)
         for output in outputs:
             if output.get("name") == "stderr":
-                output.text = _PROGRESS.sub("", output.text)
+                output.text = _WARNING.sub(r"warning: \1\n", _PROGRESS.sub("", output.text))
         if cell.cell_type == "code":
             cell.outputs = [output for output in outputs if output.get("text", "x").strip()]

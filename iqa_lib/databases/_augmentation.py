@@ -12,7 +12,7 @@ from .._cache import cached, content_digest
 from .._errors import IQAError
 from .._files import cache_folder
 from .._parallel import parallel_map
-from .._scoring import score
+from .._scoring import cached_fidelity, score
 from .._types import Array, ImageLike, PathLike, Seed
 from ..images import rotate, scale, shift
 from ..images._reading import load_pixels, to_uint8
@@ -97,7 +97,7 @@ def augment_database(
         raise IQAError(f"{folder}: holds the manifest of another database. Choose another folder.")
     pairs = list(zip(database["image"], database["reference"]))
     rated = database[["image", "reference", "scene", "distortion", "level", "score", "evidence"]].assign(
-        psnr=list(parallel_map(_psnr, pairs, label="PSNR")),
+        psnr=list(parallel_map(partial(cached_fidelity, "psnr"), pairs, label="PSNR")),
         origin="rated",
         label=np.where(database["evidence"] == "human", "rated by people", "model-labelled"),
     )
@@ -117,10 +117,6 @@ def augment_database(
     if out:
         write_manifest(augmented, folder / "manifest.csv")
     return augmented
-
-
-def _psnr(pair: tuple[ImageLike, ImageLike]) -> float:
-    return score("psnr", *pair)
 
 
 def _augment_scene(
@@ -164,7 +160,7 @@ def _levels(pristine: Array, ladder: pd.DataFrame, peers: pd.DataFrame, new_leve
 
     def reached(strength: float) -> float:
         def psnr() -> Array:
-            return np.array([_psnr((distort(pristine, distortion, strength, 0), pristine))])
+            return np.array([score("psnr", distort(pristine, distortion, strength, 0), pristine)])
 
         return min(cached(cache_folder(), (f"PSNR {RECIPES} {distortion} {strength}", digest), psnr)[0], 100)
 

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import expit
 
 from .._parallel import parallel_map
-from .._scoring import score
+from .._scoring import cached_fidelity
 from .._types import Array, Seed
 from ..images import PHOTOGRAPHS, blur, jpeg, jpeg2000, noise, photograph
 from ._building import Condition, build
@@ -54,10 +54,6 @@ def simulate_scores(database: pd.DataFrame, *, rng: Seed = 0) -> pd.DataFrame:
     The score is 100 / (1 + exp((30 - PSNR-HMA) / 5)), with PSNR-HMA in colour, plus Gaussian error of 3 points.
     """
     pairs = list(zip(database["image"], database["reference"]))
-    fidelity = np.array(list(parallel_map(_fidelity, pairs, label="simulating scores")))
+    fidelity = np.array(list(parallel_map(partial(cached_fidelity, "psnr_hma:color=true"), pairs, label="simulating")))
     scores = 100 * expit((fidelity - 30) / 5) + np.random.default_rng(rng).normal(0, 3, len(database))
     return with_scores(database, scores, higher_is_better=True, evidence="simulated", note=_OBSERVER)
-
-
-def _fidelity(pair: tuple[str, str]) -> float:
-    return score("psnr_hma", *pair, color=True)

@@ -19,12 +19,14 @@ Layers = tuple[tuple[Array, Array], ...]
 _FAMILIAR_SHARE = 0.998
 _UNDAMAGED = 89  # a little under the score of a pristine photograph
 _PROTOTYPES = 200
+_JITTER = 0.15  # noise on the standardised features, so that a network leans on no single one
+_EPOCHS_A_ROUND = 2  # between two draws of that noise
 
 
 class FusionNetwork(RegressorMixin, BaseEstimator):
     """Learns impairment from 0 (pristine) to 1 (the worst rated), and predicts quality from 100 down to 0."""
 
-    def __init__(self, members: int = 6, epochs: int = 60, seed: int = 0) -> None:
+    def __init__(self, members: int = 6, epochs: int = 40, seed: int = 0) -> None:
         self.members, self.epochs, self.seed = members, epochs, seed
 
     def fit(self, X: Array, y: Array, distortions: Array) -> Self:
@@ -76,11 +78,16 @@ class FusionNetwork(RegressorMixin, BaseEstimator):
 def _train(task: tuple[Any, Array, Array]) -> Layers:
     """Train for a fixed number of epochs, the last third at a tenth of the rate so that the weights settle."""
     network, Z, y = task
-    epochs = network.max_iter
+    rng, rounds = np.random.default_rng(network.random_state), max(2, network.max_iter // _EPOCHS_A_ROUND)
+    network.set_params(max_iter=_EPOCHS_A_ROUND, warm_start=True)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
-        network.set_params(max_iter=epochs - epochs // 3).fit(Z, y)
-        network.set_params(max_iter=max(1, epochs // 3), learning_rate_init=1e-4, warm_start=True).fit(Z, y)
+        for k in range(rounds):
+            rate = 1e-3 if k < 2 * rounds // 3 else 1e-4
+            network.set_params(learning_rate_init=rate, random_state=int(rng.integers(2**32)))
+            network.fit(Z + _JITTER * rng.standard_normal(Z.shape, np.float32), y)
+            for weights in network.coefs_:
+                weights[np.abs(weights) < 1e-8] = 0  # left to decay, they turn subnormal and slow every product
     return tuple(zip(network.coefs_, network.intercepts_))
 
 

@@ -135,6 +135,6 @@ def degrade(rng: Generator) -> tuple[str, Callable[[Array, int], Array]]:
         result = image
         for step in steps:
             result = step(result, rng.random() * (1 if len(steps) == 1 else 0.85), rng)
-        return result
+        return image if (result == result[0, 0]).all() else result  # a constant picture has no features
 
     return name, make

@@ -21,9 +21,10 @@ from ..images import PHOTOGRAPHS, photograph
 from ..images._reading import load_pixels, to_uint8
 from ..learning._fusion import FusionNetwork
 from ._degradations import degrade
-from ._views import composed_view, random_view
+from ._views import composed_view, crisp_view, random_view
 
 _TEACHERS = ["gmsd", "vifp", "ms_ssim:variant=box", "psnr_hma:color=true"]
+_VIEWS = (random_view,) * 24 + (composed_view,) * 12 + (crisp_view,) * 9
 _IMAGES_A_VIEW = 9
 _HUMAN_WEIGHT = 3  # how often each rated image is repeated
 _INVISIBLE = 0.08  # an impairment below which the distortion counts as "none"
@@ -51,7 +52,7 @@ class FusionData:
         return FusionNetwork(members=members, seed=seed).fit(self.features[rows], y, names)
 
 
-def fusion_data(database: pd.DataFrame, seed: int, views: int = 36) -> FusionData:
+def fusion_data(database: pd.DataFrame, seed: int, views: int = len(_VIEWS)) -> FusionData:
     if database["reference"].isna().any():
         raise IQAError(f"{database.attrs['name']}: training fusion needs a reference for every image.")
     pristine: dict[str, ImageLike] = dict(zip(database["scene"], database["reference"]))
@@ -77,7 +78,7 @@ def _distorted_views(scene: tuple[str, ImageLike], views: int, seed: int) -> lis
     name, pixels, rows = scene[0], to_uint8(load_pixels(scene[1])), []
     for view in range(views):
         entropy = [seed, view, *name.encode()]
-        picture = (random_view if view < 2 * views / 3 else composed_view)(pixels, np.random.default_rng(entropy))
+        picture = _VIEWS[view](pixels, np.random.default_rng(entropy))
         store = SceneStore(cache_folder() / "databases" / "fusion", name, picture, seed)
         reference = store.keep("reference", lambda pristine, _: pristine)
         rows += [{"image": reference, "reference": reference, "scene": name, "distortion": "none"}] * (view % 2)

@@ -6,7 +6,10 @@ from PIL import Image
 from scipy import ndimage
 
 from .._types import Array
+from ..images import sharpen
 from ..images._reading import to_uint8
+
+_LEAST_SIDE = 224  # leaves a view large enough for MS-SSIM
 
 
 def random_view(image: Array, rng: Generator) -> Array:
@@ -27,6 +30,18 @@ def random_view(image: Array, rng: Generator) -> Array:
         view = luma if rng.random() < 0.12 else luma[..., None] + saturation * (view - luma[..., None])
     view = np.clip(view, 0, 1) ** np.exp(rng.normal(0, 0.2))
     return np.ascontiguousarray(to_uint8(255 * (view.mean() + np.exp(rng.normal(0, 0.15)) * (view - view.mean()))))
+
+
+def crisp_view(image: Array, rng: Generator) -> Array:
+    """A view as prepared for the web: small, sharp and vivid. Its fine detail is not noise."""
+    picture = Image.fromarray(image)
+    factor = min(1, max(rng.uniform(0.4, 0.7), _LEAST_SIDE / min(picture.size)))
+    method = (Image.Resampling.LANCZOS, Image.Resampling.BOX, Image.Resampling.NEAREST)[rng.integers(3)]
+    small = picture.resize((round(picture.width * factor), round(picture.height * factor)), method)
+    view = sharpen(random_view(np.asarray(small), rng), rng.uniform(0, 0.7)).astype(float)
+    if view.ndim == 3:
+        view += rng.uniform(0, 1.3) * (view - view.mean(axis=2, keepdims=True))
+    return to_uint8(view.mean() + rng.uniform(1, 1.5) * (view - view.mean()))
 
 
 def composed_view(image: Array, rng: Generator) -> Array:
