@@ -110,9 +110,12 @@ def workers():
     with tempfile.TemporaryDirectory() as folder:
         for k in range(20):
             Image.fromarray(jpeg(COLOUR, 5 + 4 * k)).save(f"{folder}/{k}.png", compress_level=1)
-        command = [sys.executable, "-m", "iqa_lib", "score", *[folder] * 20, "--workers"]
-        two, one = (partial(subprocess.run, [*command, count], check=True, capture_output=True) for count in "21")
-        yield "iqa score on 400 files with two workers", "one worker", *race(two, one, 0, warm=False), "ms", 1.7
+        run, iqa = partial(subprocess.run, check=True, capture_output=True), [sys.executable, "-m", "iqa_lib"]
+        run([*iqa, "score", folder])  # compiles what reading a file needs
+        for files in 400, 2000:  # the imports take one core, which shows on the smaller folder
+            two, one = (partial(run, [*iqa, "score", *[folder] * (files // 20), "--workers", n]) for n in "21")
+            times = race(two, one, 0, warm=False)
+            yield f"iqa score on {files} files with two workers", "one worker", *times, "ms", 1.7
 
 
 def votes():
