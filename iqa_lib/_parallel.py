@@ -71,6 +71,14 @@ def _thread_pools(modules: int) -> ThreadpoolController:
     return ThreadpoolController()
 
 
+def _keep_freed_memory() -> None:
+    """Once glibc has freed one large block, it reuses image-sized ones and stops asking the kernel for each.
+
+    That spares 1,500 page faults an image, on which threads wait for each other. Elsewhere this does nothing.
+    """
+    bytes(30_000_000)
+
+
 def parallel_map(
     function: Callable[[T], R], inputs: Iterable[T], *, label: str, total: int | None = None, processes: bool = False
 ) -> Iterator[R]:
@@ -81,6 +89,7 @@ def parallel_map(
     if total is None and hasattr(inputs, "__len__"):
         total = len(inputs)  # type: ignore[arg-type]
     remaining = iter(inputs)
+    _keep_freed_memory()
     pool = joblib.Parallel(
         n_jobs=_settings.workers, prefer="processes" if processes else "threads", return_as="generator"
     )

@@ -1,5 +1,7 @@
 """The `iqa` command. Each subcommand imports what it needs when it runs, so that help comes at once."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -50,6 +52,7 @@ def _show_warning(message: Warning | str, *_: Any) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line, and exit: 0 if all went well, 1 for bad input, 2 for bad usage, 130 if interrupted."""
+    atexit.register(gc.freeze)  # else Python spends half a second on garbage as it exits
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     words = _reproduce.join_parameters(sys.argv[1:] if arguments is None else arguments)

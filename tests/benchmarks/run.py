@@ -114,7 +114,7 @@ def workers():
         run([*iqa, "score", folder])  # compiles what reading a file needs
         for files in 400, 2000:  # the imports take one core, which shows on the smaller folder
             two, one = (partial(run, [*iqa, "score", *[folder] * (files // 20), "--workers", n]) for n in "21")
-            times = race(two, one, 0, warm=False)
+            times = race(two, one, 120, warm=False)
             yield f"iqa score on {files} files with two workers", "one worker", *times, "ms", 1.7
 
 
