@@ -55,7 +55,8 @@ def test_the_readme_has_each_papers_verdicts():
 
 def test_the_headline_figures():
     claims = pd.read_csv(ROOT / "figures" / "claims.csv").set_index("claim").obtained
-    headline = claims.filter(regex="SROCC of BIQI-4D, all|Table 1: median SROCC of PSNR, all|the 16 cells")
+    biqi = pd.read_csv(ROOT / "figures" / "01_biqi" / "table1_srocc.csv")  # the ledger's digits would round twice
+    headline = [*biqi.query("subset == 'all' and method != 'BIQI-PURE'").value, *claims.filter(like="the 16 cells")]
     assert len(headline) == 6
     for figure in headline:
         assert f"{figure:.3f}" in text_of("README.md")
