@@ -5,7 +5,7 @@ from ._agreement import agreement, plcc, srocc
 from ._benchmarking import benchmark, compare_metrics
 from ._cross_validation import Evaluation, evaluate
 from ._extraction import extract_features, score_images
-from ._resampling import Interval, image_splits, scene_interval, scene_splits
+from ._resampling import Interval, image_splits, median_interval, scene_interval, scene_splits
 
 __all__ = [
     "Evaluation",
@@ -18,6 +18,7 @@ __all__ = [
     "extract_features",
     "fit_logistic",
     "image_splits",
+    "median_interval",
     "plcc",
     "scene_interval",
     "scene_splits",

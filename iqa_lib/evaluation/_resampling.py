@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from .._errors import IQAError
 from .._types import Array, Seed
@@ -18,6 +19,10 @@ class Interval(NamedTuple):
     value: Array | float
     low: Array | float
     high: Array | float
+
+    def table(self) -> pd.DataFrame:
+        """The columns value, low and high. If the statistic is a Series, its index names the rows."""
+        return pd.DataFrame(self._asdict(), index=None if np.ndim(self.value) else [0])
 
 
 def scene_splits(database: pd.DataFrame, *, train: float = 0.8, repeats: int = 1000, rng: Seed = 0) -> list[Split]:
@@ -68,3 +73,21 @@ def scene_interval(
     low, high = np.percentile(bootstrap_scenes(statistic, scenes, repeats, rng), [2.5, 97.5], axis=0)
     value = statistic(np.arange(len(scenes)))
     return Interval(value, low, high) if np.ndim(value) else Interval(float(value), float(low), float(high))
+
+
+def median_interval(values: Array) -> Interval:
+    """The median of independent repeats, such as random splits, and the 95% interval of that median.
+
+    It says how far the median would move if the repeats were drawn again, which is far less than one repeat
+    does. The ends are order statistics. Fewer than six values cannot give 95%, and give their range.
+
+    Examples
+    --------
+    >>> median_interval(np.arange(1, 101))
+    Interval(value=50.5, low=40.0, high=61.0)
+    """
+    ordered = np.sort(np.asarray(values, dtype=float))
+    if not ordered.size or np.isnan(ordered).any():
+        raise IQAError("The values are empty or hold NaN, so they have no median. Drop or correct those.")
+    rank = max(int(stats.binom.ppf(0.025, len(ordered), 0.5)), 1)
+    return Interval(float(np.median(ordered)), float(ordered[rank - 1]), float(ordered[-rank]))

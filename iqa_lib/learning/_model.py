@@ -8,7 +8,7 @@ import io
 import json
 import zipfile
 import zlib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -68,7 +68,8 @@ class Model:
     def save(self, path: PathLike) -> None:
         """Write an .npz file that every later release can open."""
         arrays: dict[str, Any] = {}
-        tree = {field.name: _encode(getattr(self, field.name), arrays) for field in fields(self)}
+        explicit = _with_plateaus(self, "true")
+        tree = {field.name: _encode(getattr(explicit, field.name), arrays) for field in fields(self)}
         stream = io.BytesIO()
         np.savez_compressed(stream, model=json.dumps({"format": _FORMAT, "version": _VERSION, **tree}), **arrays)
         write_atomically(path, stream.getvalue())
@@ -85,13 +86,26 @@ def read_model(path: Path) -> Model:
                     f"{path}: the model has format version {tree['version']}, newer than the {_VERSION} that this "
                     "release reads. Upgrade iqa-lib."
                 )
-            return Model(**{field.name: _decode(tree[field.name], archive) for field in fields(Model)})
+            stored = Model(**{field.name: _decode(tree[field.name], archive) for field in fields(Model)})
+            return _with_plateaus(stored, "false")
     except IQAError:
         raise
     except (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
         raise IQAError(
             f"{path}: damaged, or not a model file. Copy it again, or rebuild it with `iqa train`."
         ) from error
+
+
+def _with_plateaus(model: Model, value: str) -> Model:
+    """Spell out that option of marziliano_blur. A file that is silent on it is older, and means false."""
+
+    def spelled_out(spec: str) -> str:
+        name, _, options = spec.partition(":")
+        if name.strip().lower().replace("-", "_") != "marziliano_blur" or "plateaus" in options:
+            return spec
+        return f"{name}:{options},plateaus={value}" if options else f"{name}:plateaus={value}"
+
+    return replace(model, inputs=tuple(map(spelled_out, model.inputs)))
 
 
 def _encode(value: Any, arrays: dict[str, Array]) -> Any:

@@ -53,7 +53,7 @@ def _naturalness(features: Array) -> Array:
 
 def _single_distortions(compact: Pixels, full: Grey, half: Grey) -> Array:
     B, A, Z = jpeg_features(full)
-    widths = [(total + 20) / (edges + 1) for total, edges in map(edge_widths, (full, half))]
+    widths = [(total + 20) / (edges + 1) for total, edges in (edge_widths(full, False), edge_widths(half, False))]
     measures = [B, max(A, 0), immerkaer_noise(full), metric_q(full), metric_q(half), *widths]
     return np.append(np.log(np.array(measures) + 0.1), [np.log(min(gbim(compact), 50) + 0.1), Z])
 

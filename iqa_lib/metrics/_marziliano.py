@@ -6,28 +6,34 @@ from .._errors import IQAError
 from .._jit import kernel
 from .._types import Array, Grey
 
+_ONE_LEVEL = 1.001  # with room for rounding
 
-def marziliano_blur(image: Grey) -> float:
+
+def marziliano_blur(image: Grey, *, plateaus: bool = True) -> float:
     """The mean width of vertical edges in pixels, from the extremum on one side to that on the other.
 
     There is no authors' code, and these conventions are ours: an edge pixel is a horizontal maximum of the
-    squared Sobel response above four times its mean; a plateau ends an edge; and an image without vertical
-    edges is measured on its horizontal ones. Values from other implementations are not comparable.
+    squared Sobel response above four times its mean, and an image without vertical edges is measured on its
+    horizontal ones. Values from other implementations are not comparable.
+
+    A gentle slope is stored as a staircase, so an edge runs on across a plateau whose next step is one grey
+    level. With ``plateaus=False`` any plateau ends it, and a smooth picture seems sharper as its blur grows.
+    Models that were trained on those values go on reading them.
 
     References
     ----------
     .. [1] P. Marziliano, F. Dufaux, S. Winkler, T. Ebrahimi, "A No-Reference Perceptual Blur Metric", ICIP 2002.
     """
-    widths, edges = edge_widths(image)
+    widths, edges = edge_widths(image, plateaus)
     if not edges:
-        widths, edges = edge_widths(np.ascontiguousarray(image.T))
+        widths, edges = edge_widths(np.ascontiguousarray(image.T), plateaus)
     if not edges:
         raise IQAError("has no edges, so their width is undefined. Use another metric for it.")
     return widths / edges
 
 
 @kernel
-def edge_widths(image: Grey) -> tuple[int, int]:
+def edge_widths(image: Grey, plateaus: bool) -> tuple[int, int]:
     """The summed width of all vertical edges, and their number."""
     height, width = image.shape
     line, g = np.empty(width + 2), np.empty(width)
@@ -50,14 +56,23 @@ def edge_widths(image: Grey) -> tuple[int, int]:
             if eights[eight]:  # edges are rare, so eight pixels are passed over at a time
                 for j in range(8 * eight, 8 * eight + 8):
                     if is_edge[j]:
-                        left = right = j
-                        while left > 0 and g[j] * (row[left] - row[left - 1]) > 0:
-                            left -= 1
-                        while right < width - 1 and g[j] * (row[right + 1] - row[right]) > 0:
-                            right += 1
-                        widths += right - left
+                        widths += _reach(row, j, -1, -g[j], plateaus) + _reach(row, j, 1, g[j], plateaus)
                         edges += 1
     return widths, edges
+
+
+@kernel
+def _reach(row: Array, start: int, step: int, slope: float, plateaus: bool) -> int:
+    """How far from ``start`` the row goes on changing with the sign of ``slope``."""
+    end = here = start
+    while 0 <= here + step < row.size:
+        here += step
+        change = row[here] - row[end]
+        if change * slope > 0 and (here - step == end or abs(change) < _ONE_LEVEL):
+            end = here
+        elif change != 0 or not plateaus:
+            break
+    return abs(end - start)
 
 
 @kernel

@@ -10,10 +10,14 @@ from ._metric_q import metric_q
 from ._spectral_blockiness import spectral_blockiness
 
 
-def lc_bj_features(image: Pixels) -> Array:
-    """M1 to M4, for blur followed by JPEG: Marziliano blur, Metric Q, GBIM and spectral blockiness."""
+def lc_bj_features(image: Pixels, *, plateaus: bool = False) -> Array:
+    """M1 to M4, for blur followed by JPEG: Marziliano blur, Metric Q, GBIM and spectral blockiness.
+
+    ``plateaus`` goes to ``marziliano_blur``. The shipped model was trained without it, and new ones are with it.
+    """
     plane = image.astype(float)
-    return np.array([marziliano_blur(plane), metric_q(plane), gbim(image), spectral_blockiness(image)])
+    blur = marziliano_blur(plane, plateaus=plateaus)
+    return np.array([blur, metric_q(plane), gbim(image), spectral_blockiness(image)])
 
 
 def lc_nj_features(image: Pixels) -> Array:

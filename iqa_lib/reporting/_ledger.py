@@ -5,41 +5,89 @@ from decimal import Decimal
 
 import pandas as pd
 
-from .._errors import IQAError
+from .._errors import IQAError, unknown
 from .._files import bundled
 
-COLUMNS = ["paper", "claim", "published", "obtained", "low", "high", "data", "evidence", "verdict"]
-VERDICTS = ("reproduced", "differs", "not testable")
+COLUMNS = ["paper", "claim", "published", "obtained", "low", "high", "data", "evidence", "verdict", "kind", "tolerance"]
+VERDICTS = ("reproduced", "differs", "inconclusive", "not testable")
 
 
 def published_claims(paper: str) -> pd.DataFrame:
-    """By key: the claim, the published value as text, and for some what a test would need."""
-    path = bundled("data/published") / f"{paper}.csv"
-    if not path.exists():
-        return pd.DataFrame(columns=["claim", "published", "needs"])
-    return pd.read_csv(path, dtype=str, keep_default_na=False, index_col="key")
+    """By key: the claim, the published value as text, its kind and tolerance, and what a test would need.
+
+    A row whose kind is empty is no claim of the paper's. Its key is accepted, and stays out of the ledger.
+    """
+    folder = bundled("data/published")
+    if not (folder / f"{paper}.csv").exists():
+        return pd.DataFrame(columns=["claim", "published", "kind", "tolerance", "needs"])
+    claims = pd.read_csv(folder / f"{paper}.csv", dtype=str, keep_default_na=False, index_col="key")
+    # A reader's own file may have neither column: its numbers are then results, judged without a tolerance.
+    claims = claims.assign(kind=claims.get("kind", "result"), quantity=claims.get("quantity", ""))
+    stated = pd.read_csv(folder / "tolerances.csv", dtype=str, index_col="quantity")["tolerance"]
+    for quantity in set(claims["quantity"]) - {"", *stated.index}:
+        raise unknown(f"quantity in {paper}.csv:", quantity, stated.index)
+    tolerances = [
+        _tolerance(stated[quantity], published) if quantity else math.nan
+        for quantity, published in zip(claims["quantity"], claims["published"])
+    ]
+    return claims.assign(tolerance=tolerances)
 
 
-def verdict(published: str, obtained: float, low: float, high: float, *, evidence: str, comparable: bool = True) -> str:
+def _tolerance(stated: str, published: str) -> float:
+    amount = abs(float(published)) * float(stated[:-1]) / 100 if stated.endswith("%") else float(stated)
+    return max(amount, _rounding(published))
+
+
+def _rounding(published: str) -> float:
+    return 0.5 * 10.0 ** int(Decimal(published).as_tuple().exponent)
+
+
+def verdict(
+    published: str,
+    obtained: float,
+    low: float,
+    high: float,
+    *,
+    evidence: str,
+    comparable: bool = True,
+    tolerance: float | None = None,
+) -> str:
     """The rule of the claims ledger.
 
-    Only `human` results on data like the paper's, and `derived` arithmetic, can test a claim. A number is
-    reproduced if it lies in our 95% interval, give or take half a unit of its last printed digit. An inequality
-    such as ">0" is reproduced if the whole interval satisfies it. Without an interval, our value is both ends.
+    A claim allows a range: a number give or take its tolerance, or one side of an inequality such as ">0". It is
+    "reproduced" if our 95% interval lies inside that range, "differs" if it lies wholly outside, and is
+    "inconclusive" otherwise. Without an interval, our value is both ends. Only `human` results on data like the
+    paper's, and `derived` arithmetic, can test a claim; anything else is "not testable".
+
+    Parameters
+    ----------
+    tolerance
+        Without one, a number only has to lie in our interval, give or take half a unit of its last digit. A wide
+        interval passes that test easily, so the ledger always gives a tolerance.
 
     Examples
     --------
-    >>> verdict("0.8665", 0.89, 0.85, 0.92, evidence="human"), verdict(">0", 0.01, -0.01, 0.03, evidence="human")
-    ('reproduced', 'differs')
+    >>> [verdict("0.87", r, r - 0.01, r + 0.01, evidence="human", tolerance=0.02) for r in (0.875, 0.89, 0.92)]
+    ['reproduced', 'inconclusive', 'differs']
+    >>> verdict(">0", 0.01, -0.01, 0.03, evidence="human")
+    'inconclusive'
     """
     if evidence not in ("human", "derived") or not comparable or not published:
         return "not testable"
     if math.isnan(obtained):
         raise IQAError(f"The result for the published {published} is NaN, so there can be no verdict on it.")
-    low, high = (obtained, obtained) if math.isnan(low) else (low, high)
-    if published[0] in "<>":
-        holds = low > float(published[1:]) if published[0] == ">" else high < float(published[1:])
+    low, high = (obtained, obtained) if math.isnan(low) or math.isnan(high) else (low, high)
+    if low > high:
+        raise IQAError(f"The interval for the published {published} runs from {low} down to {high}. Swap its ends.")
+    if published[0] == ">":
+        inside, outside = low > float(published[1:]), high <= float(published[1:])
+    elif published[0] == "<":
+        inside, outside = high < float(published[1:]), low >= float(published[1:])
     else:
-        rounding = 0.5 * 10.0 ** int(Decimal(published).as_tuple().exponent)
-        holds = low - rounding <= float(published) <= high + rounding
-    return "reproduced" if holds else "differs"
+        reach = max(tolerance or 0, _rounding(published))
+        least, most = float(published) - reach, float(published) + reach
+        outside = high < least or low > most
+        inside = not outside if tolerance is None else least <= low and high <= most
+    if inside:
+        return "reproduced"
+    return "differs" if outside else "inconclusive"

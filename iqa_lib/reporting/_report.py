@@ -1,13 +1,11 @@
 """Everything that one run of a notebook leaves behind."""
 
-import io
 import math
 import platform
 import sys
 from importlib.metadata import version
 from typing import Any
 
-import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import Image, display
 from matplotlib.figure import Figure
@@ -19,6 +17,7 @@ from .._types import PathLike
 from .._version import __version__
 from ..databases import describe
 from ..databases._table import EVIDENCE, evidence_of
+from ._display import rendered, show_folded, show_table
 from ._ledger import COLUMNS, published_claims, verdict
 from ._plots import use_style
 from ._storage import store_results
@@ -52,7 +51,8 @@ class Report:
         self._data: dict[str, dict[str, Any]] = {}
         self._files: dict[str, bytes] = {}
         self._published = published_claims(self._paper)
-        self._claims: dict[str, list[Any]] = {}
+        self._results: dict[str, dict[str, Any]] = {}
+        self._credited: set[str] = set()
 
     @property
     def published(self) -> pd.Series:
@@ -60,15 +60,19 @@ class Report:
         return pd.to_numeric(self._published["published"], errors="coerce").dropna()
 
     def uses(self, data: pd.DataFrame, name: str | None = None) -> str:
-        """Record a database or a table of votes, say what it is, and return its evidence label."""
+        """Record a database or a table of votes, say in a line what it is, and return its evidence label."""
         name, evidence = name or data.attrs.get("name", "votes"), evidence_of(data)
+        credit, note = data.attrs.get("credit", ""), data.attrs.get("note", "")
         if "observer" in data:
-            counts = f"{len(data)} votes by {data['observer'].nunique()} observers"
-            about = f"{name} [{evidence}]: {counts}. {data.attrs.get('credit', '')}".strip()
+            size = f"{len(data)} votes by {data['observer'].nunique()} observers"
+            about = f"{name} [{evidence}]: {size}. {credit}".strip()
         else:
+            size = f"{len(data)} images of {data['scene'].nunique()} scenes"
             about = describe(data).replace(data.attrs["name"], name, 1)
+        if name not in self._data:
+            show_folded(f"{name} [{evidence}]: {size}. {'' if credit in self._credited else credit}".strip(), note)
+        self._credited.add(credit)
         self._data[name] = {"name": name, "evidence": evidence, "rows": len(data), "description": about}
-        print(about)
         return evidence
 
     def figure(self, figure: Figure, name: str, evidence: str | None, *, photographs: bool = False) -> None:
@@ -78,12 +82,8 @@ class Report:
         """
         if evidence is not None:
             figure.text(1, 0, f"evidence: {_checked(evidence)}", ha="right", va="top", color="0.35", fontsize=8)
-        stream, kind = io.BytesIO(), "jpg" if photographs else "png"
-        options: dict[str, Any] = {"pil_kwargs": {"quality": 88}} if photographs else {"metadata": {"Software": None}}
-        figure.savefig(stream, format=kind, dpi=100, bbox_inches="tight", **options)
-        plt.close(figure)
-        self._files[f"{name}.{kind}"] = stream.getvalue()
-        display(Image(stream.getvalue(), format="jpeg" if photographs else "png", alt=name.replace("_", " ")))
+        picture = self._files[f"{name}.{'jpg' if photographs else 'png'}"] = rendered(figure, photographs)
+        display(Image(picture, format="jpeg" if photographs else "png", alt=name.replace("_", " ")))
 
     def table(self, table: pd.DataFrame, name: str, evidence: str | None = None, *, show: bool = True) -> None:
         """Show and keep a table, as CSV and LaTeX. Without ``evidence``, it must have a column of that name."""
@@ -98,7 +98,7 @@ class Report:
         self._files[f"{name}.csv"] = to_csv(flat, digits=6).encode()
         self._files[f"{name}.tex"] = to_latex(flat, name.replace("_", " ").capitalize()).encode()
         if show:
-            _show(labelled)
+            show_table(table, "" if evidence is None else f"evidence: {evidence}")
 
     def claim(
         self,
@@ -114,40 +114,65 @@ class Report:
         """Enter our result for a published claim. It is not ``comparable`` if on other data or another scale."""
         if key not in self._published.index:
             raise unknown("claim", key, self._published.index)
-        claim, published = self._published.loc[key, ["claim", "published"]]
-        values = [float(obtained), float(low), float(high)]
-        judged = verdict(published, *values, evidence=_checked(evidence), comparable=comparable)
-        self._claims[key] = [self._paper, claim, published, *values, data, evidence, judged]
+        published, tolerance = self._published.loc[key, ["published", "tolerance"]]
+        values = {"obtained": float(obtained), "low": float(low), "high": float(high)}
+        tolerance = None if math.isnan(tolerance) else tolerance
+        judged = verdict(published, **values, evidence=_checked(evidence), comparable=comparable, tolerance=tolerance)
+        self._results[key] = values | {"data": data, "evidence": evidence, "verdict": judged}
+
+    def enter(
+        self,
+        table: pd.DataFrame | pd.Series,
+        key: str | None = None,
+        *,
+        data: str = "arithmetic",
+        evidence: str = "derived",
+        comparable: bool = True,
+    ) -> pd.DataFrame:
+        """Enter a tidy table of results, and return it with the columns `paper` and `verdict`.
+
+        Parameters
+        ----------
+        table
+            With the column `value`, and `low` and `high` if it has intervals. A Series is a column of values.
+        key
+            Builds each row's key from its columns and index, as in "srocc/{method}/{subset}". Rows for which the
+            paper has no number are passed over. Without it, the index holds the keys, and each must be known.
+        data, evidence, comparable
+            As for :meth:`claim`.
+        """
+        table = table.to_frame("value") if isinstance(table, pd.Series) else table
+        rows = table.reset_index().to_dict("records")
+        keys = list(table.index) if key is None else [key.format(**row) for row in rows]
+        for name, row in zip(keys, rows):
+            if key is None or name in self._published.index:
+                ends = row.get("low", math.nan), row.get("high", math.nan)
+                self.claim(name, row["value"], *ends, data=data, evidence=evidence, comparable=comparable)
+        verdicts = self.claims()["verdict"].reindex(keys).fillna("")
+        return table.assign(paper=self.published.reindex(keys).to_numpy(), verdict=verdicts.to_numpy())
 
     def claims(self) -> pd.DataFrame:
         """Every published claim, by key. One without a result is not testable, and `data` says what it needs."""
-        untested = [math.nan] * 3
-        rows = {
-            key: self._claims.get(key)
-            or [
-                self._paper,
-                row.claim,
-                row.published,
-                *untested,
-                f"needs {row.needs or 'data that is absent'}",
-                "",
-                "not testable",
-            ]
-            for key, row in zip(self._published.index, self._published.itertuples())
-        }
-        return pd.DataFrame.from_dict(rows, orient="index", columns=COLUMNS)
+        rows = {}
+        for key, claim in self._published[self._published["kind"] != ""].iterrows():
+            untested = {"data": f"needs {claim['needs'] or 'data that is absent'}", "verdict": "not testable"}
+            rows[key] = {**claim, "paper": self._paper, "evidence": "", **self._results.get(key, untested)}
+        return pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), dtype=str), columns=COLUMNS)
 
-    def show_claims(self, pattern: str = "") -> None:
-        """Show the paper beside ours, for the claims whose key matches a regular expression."""
+    def show_claims(self, pattern: str = "", *, kind: str | None = None) -> None:
+        """Show the paper beside ours, for the claims whose key matches a regular expression, or those of one kind."""
         claims = self.claims()
-        _show(claims[claims.index.str.contains(pattern)].drop(columns="paper").set_index("claim"))
+        claims = claims[claims.index.str.contains(pattern) & (kind is None or claims["kind"] == kind)]
+        shown = claims[["claim", "published", "obtained", "low", "high", "verdict", "data", "evidence"]]
+        show_table(shown.dropna(axis="columns", how="all").reset_index(drop=True))
 
     def finish(self) -> None:
         """Write the figures, tables, claims and the record of the run."""
         claims = self.claims()
         if len(claims):
-            self._files["claims.csv"] = to_csv(claims, digits=4).encode()
-            print(", ".join(f"{count} {judged}" for judged, count in claims["verdict"].value_counts().items()))
+            self._files["claims.csv"] = to_csv(claims, digits=6).encode()
+            for kind, rows in claims.groupby("kind", sort=False):
+                print(f"{kind}:", ", ".join(f"{n} {judged}" for judged, n in rows["verdict"].value_counts().items()))
         versions = {"iqa-lib": __version__, "python": platform.python_version()} | {
             name: version(name) for name in _PACKAGES
         }
@@ -165,11 +190,3 @@ def _checked(evidence: str) -> str:
         if label not in (*EVIDENCE, "derived"):
             raise unknown("evidence", label, (*EVIDENCE, "derived"))
     return evidence
-
-
-def _show(table: pd.DataFrame) -> None:
-    def number(value: float) -> str:
-        return f"{value:.0f}" if value.is_integer() else f"{value:.3f}"
-
-    options = {"na_rep": "", "float_format": number}
-    display({"text/html": table.to_html(border=0, **options), "text/plain": table.to_string(**options)}, raw=True)

@@ -19,11 +19,17 @@ def store_results(out: Path, name: str, files: Mapping[str, bytes], record: dict
     with staged_folder(out / name) as staging:
         for file, content in {**files, RECORD: (json.dumps(record, indent=1) + "\n").encode()}.items():
             (staging / file).write_bytes(content)
-    parts = (
-        path.read_text(encoding="utf-8").partition("\n")[2] for path in sorted(out.glob("[0-9][0-9]_*/claims.csv"))
-    )
-    write_atomically(out / "claims.csv", csv_line(COLUMNS) + "".join(parts))
+    _join_ledgers(out)
     return out / name
+
+
+def _join_ledgers(out: Path) -> None:
+    lines = [csv_line(COLUMNS)]
+    for path in sorted(out.glob("[0-9][0-9]_*/claims.csv")):
+        header, *rows = path.read_text(encoding="utf-8").splitlines()
+        missing = len(COLUMNS) - len(header.split(","))  # the first release had neither kind nor tolerance
+        lines += [row + "," * missing + "\n" for row in rows]
+    write_atomically(out / "claims.csv", "".join(lines))
 
 
 def _human_data(record: dict[str, Any]) -> set[str]:

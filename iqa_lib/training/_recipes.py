@@ -31,6 +31,7 @@ from ..metrics._niqe import sharp_patch_features
 from ._fusion import fusion_data
 
 _FOLDS = 5
+_INPUTS = {"biqi": ("biqi", "jpeg_quality"), "lc_bj": ("lc_bj:plateaus=true",)}
 _WIDE = {"C": (1, 4, 16, 64), "gamma": (0.125, 0.5, 2, 8)}
 
 
@@ -62,7 +63,7 @@ def train(metric: str, database: pd.DataFrame | None = None, *, root: PathLike |
     scores, scenes = rated_scores(database), database["scene"].to_numpy(str)
     if len(scores) < 10 or np.ptp(scores) == 0:
         raise IQAError(f"{title}: training needs at least 10 images with scores that vary, and it has {len(scores)}.")
-    direction, inputs = higher_is_better(database), ("biqi", "jpeg_quality") if entry.name == "biqi" else (entry.name,)
+    direction, inputs = higher_is_better(database), _INPUTS.get(entry.name, (entry.name,))
     fit: Callable[[Array], Any]
     if entry.name == "fusion":
         data = fusion_data(database, seed)

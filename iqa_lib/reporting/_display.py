@@ -1,0 +1,78 @@
+"""What a notebook shows: sentences, tables, pictures of figures, and sliders."""
+
+import io
+from collections.abc import Callable, Sequence
+from html import escape
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython.display import display
+from matplotlib.figure import Figure
+
+
+def say(*sentences: str) -> None:
+    """Show sentences as one paragraph of Markdown, so that the numbers in a notebook's prose come from its code."""
+    text = " ".join(sentences)
+    display({"text/markdown": text, "text/plain": text}, raw=True)
+
+
+def show_table(table: pd.DataFrame, caption: str = "") -> None:
+    def number(value: float) -> str:
+        return f"{value:.0f}" if value.is_integer() else f"{value:.3f}"
+
+    options: dict[str, Any] = {"na_rep": "", "float_format": number}
+    options["index"] = not isinstance(table.index, pd.RangeIndex) or table.index.name is not None
+    with pd.option_context("display.max_colwidth", None):
+        html, plain = table.to_html(border=0, **options), table.to_string(**options)
+    if caption:
+        html, plain = f"{html}<p><small>{escape(caption)}</small></p>", f"{plain}\n{caption}"
+    display({"text/html": html, "text/plain": plain}, raw=True)
+
+
+def show_folded(line: str, more: str) -> None:
+    """One line, with the rest behind a click."""
+    html = f"<details><summary>{escape(line)}</summary>{escape(more)}</details>" if more else escape(line)
+    display({"text/html": f"<div style='font-size: smaller'>{html}</div>", "text/plain": line}, raw=True)
+
+
+def rendered(figure: Figure, photographs: bool) -> bytes:
+    """The figure as PNG, or as JPEG if it shows photographs. It is closed, so that it does not show twice."""
+    stream = io.BytesIO()
+    options: dict[str, Any] = {"pil_kwargs": {"quality": 88}} if photographs else {"metadata": {"Software": None}}
+    figure.savefig(stream, format="jpg" if photographs else "png", dpi=100, bbox_inches="tight", **options)
+    plt.close(figure)
+    return stream.getvalue()
+
+
+def slider(draw: Callable[..., Figure], /, **settings: Sequence[Any]) -> None:
+    """Show a figure under a slider for each setting, and draw it anew when one moves.
+
+    Where widgets cannot run, as in a stored notebook, the first picture stands in.
+
+    Parameters
+    ----------
+    draw
+        Takes the settings as keywords, and returns a figure.
+    **settings
+        The values that each slider offers. It starts at the middle one.
+    """
+    import ipywidgets
+
+    controls = {
+        name: ipywidgets.SelectionSlider(
+            options=list(values), index=len(values) // 2, description=name, continuous_update=False
+        )
+        for name, values in settings.items()
+    }
+    # An Image, because an Output widget can stall papermill.
+    view = ipywidgets.Image(format="png", layout={"max_width": "100%", "object_fit": "contain", "align_self": "start"})
+
+    def update(change: object = None) -> None:
+        view.value = rendered(draw(**{name: control.value for name, control in controls.items()}), photographs=False)
+
+    for control in controls.values():
+        control.observe(update, "value")
+    update()
+    still = {"image/png": bytes(view.value), "text/plain": f"Sliders for {', '.join(settings)}"}
+    display({**ipywidgets.VBox([*controls.values(), view])._repr_mimebundle_(), **still}, raw=True)
