@@ -9,7 +9,7 @@ from ._fetching import fetch
 from ._label_curves import LabelCurve, label_curve
 from ._loading import database_or_demo, find_database, list_databases, load_database
 from ._manifest import write_manifest
-from ._table import describe, with_scores
+from ._table import describe, first_scenes, with_scores
 
 __all__ = [
     "LabelCurve",
@@ -22,6 +22,7 @@ __all__ = [
     "describe",
     "fetch",
     "find_database",
+    "first_scenes",
     "label_curve",
     "list_databases",
     "load_database",

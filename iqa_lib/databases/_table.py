@@ -58,6 +58,11 @@ def with_scores(
     )
 
 
+def first_scenes(database: pd.DataFrame, count: int | None) -> pd.DataFrame:
+    """The rows of the first ``count`` scenes, or of all if it is None, numbered anew."""
+    return database[database["scene"].isin(database["scene"].unique()[:count])].reset_index(drop=True)
+
+
 def rated_scores(database: pd.DataFrame) -> np.ndarray:
     scores = database["score"].to_numpy(dtype=float)
     if not len(scores) or np.isnan(scores).any():

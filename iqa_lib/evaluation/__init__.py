@@ -5,7 +5,7 @@ from ._agreement import agreement, plcc, srocc
 from ._benchmarking import benchmark, compare_metrics
 from ._cross_validation import Evaluation, evaluate
 from ._extraction import extract_features, score_images
-from ._resampling import Interval, image_splits, median_interval, scene_interval, scene_splits
+from ._resampling import Interval, image_splits, median_interval, scene_interval, scene_splits, spread_interval
 
 __all__ = [
     "Evaluation",
@@ -23,5 +23,6 @@ __all__ = [
     "scene_interval",
     "scene_splits",
     "score_images",
+    "spread_interval",
     "srocc",
 ]

@@ -14,7 +14,7 @@ from .._types import Array
 from ..databases._table import rated_scores
 from ..learning._two_stage import fit_with
 from ._agreement import agreement
-from ._resampling import Split
+from ._resampling import Split, median_interval
 
 _SPLITS_A_TASK = 10
 _FEWEST = 6  # test images of a subset: one more than the logistic has parameters
@@ -37,8 +37,15 @@ class Evaluation:
 
     def summary(self) -> pd.DataFrame:
         """The median over splits as `value`, and their central 95% as `low` and `high`, by measure and subset."""
-        long = self.agreement.melt(["split", "subset"], var_name="measure").groupby(["measure", "subset"])["value"]
+        long = self._by_measure()
         return pd.DataFrame({"value": long.median(), "low": long.quantile(0.025), "high": long.quantile(0.975)})
+
+    def medians(self) -> pd.DataFrame:
+        """Like :meth:`summary`, but `low` and `high` bound the median itself, which is what papers report."""
+        return self._by_measure().apply(lambda values: median_interval(values).table()).droplevel(-1)
+
+    def _by_measure(self) -> Any:
+        return self.agreement.melt(["split", "subset"], var_name="measure").groupby(["measure", "subset"])["value"]
 
 
 def evaluate(

@@ -86,8 +86,27 @@ def median_interval(values: Array) -> Interval:
     >>> median_interval(np.arange(1, 101))
     Interval(value=50.5, low=40.0, high=61.0)
     """
+    ordered = _sorted(values)
+    rank = max(int(stats.binom.ppf(0.025, len(ordered), 0.5)), 1)
+    return Interval(float(np.median(ordered)), float(ordered[rank - 1]), float(ordered[-rank]))
+
+
+def spread_interval(values: Array) -> Interval:
+    """The median of repeats, and the range that holds 95% of them.
+
+    Over splits that train on half of the scenes, this is also about the 95% interval for another choice of
+    scenes: a random half differs from the whole about as much as the whole differs from a new sample.
+
+    Examples
+    --------
+    >>> spread_interval(np.arange(201))
+    Interval(value=100.0, low=5.0, high=195.0)
+    """
+    return Interval(*np.percentile(_sorted(values), [50, 2.5, 97.5]).tolist())
+
+
+def _sorted(values: Array) -> Array:
     ordered = np.sort(np.asarray(values, dtype=float))
     if not ordered.size or np.isnan(ordered).any():
         raise IQAError("The values are empty or hold NaN, so they have no median. Drop or correct those.")
-    rank = max(int(stats.binom.ppf(0.025, len(ordered), 0.5)), 1)
-    return Interval(float(np.median(ordered)), float(ordered[rank - 1]), float(ordered[-rank]))
+    return ordered
