@@ -1,6 +1,8 @@
-"""Rating studies: collect votes in JupyterLab or simulate them, and turn them into scores."""
+"""Rating studies: collect votes in JupyterLab or from a class, or simulate them, and turn them into scores."""
 
 from ._calibration import calibrate_database, mean_points, to_calibrated_scale
+from ._class_stimuli import class_stimuli
+from ._class_votes import find_class, simulate_class
 from ._opinion_scores import OpinionScores, observer_correlations, opinion_scores, rescale_categories
 from ._pair_protocols import NoiseDiscrimination, SwissTournament, replay_tournament
 from ._pairs import noise_decisions, pair_scale, tournament_points
@@ -20,7 +22,9 @@ __all__ = [
     "SingleStimulus",
     "SwissTournament",
     "calibrate_database",
+    "class_stimuli",
     "estimate_observers",
+    "find_class",
     "find_votes",
     "mean_points",
     "noise_decisions",
@@ -30,6 +34,7 @@ __all__ = [
     "read_votes",
     "replay_tournament",
     "rescale_categories",
+    "simulate_class",
     "simulate_votes",
     "to_calibrated_scale",
     "tournament_points",

@@ -7,7 +7,7 @@ from sklearn.isotonic import isotonic_regression
 from .._errors import IQAError
 from .._types import Array
 from ..databases import with_scores
-from ._pairs import tournament_points
+from ._pairs import pair_votes, tournament_points
 from ._votes import Source, vote_evidence
 
 
@@ -15,15 +15,30 @@ def mean_points(votes: Source, *, abnormal: float = 0.01) -> pd.DataFrame:
     """Each stimulus's points, averaged over observers after rejecting a share of results as abnormal.
 
     A result is one observer's points for one stimulus. Those furthest from their stimulus's mean are rejected,
-    but never the two nearest to it.
+    but never the two nearest to it. Where an observer left a Swiss tournament early, the rounds not played count
+    as draws, and none of those results is rejected.
     """
-    points = tournament_points(votes)
-    keys = [points["scene"], points["stimulus"]]
-    distance = (points["score"] - points["score"].groupby(keys).transform("mean")).abs()
+    table = pair_votes(votes)
+    points = tournament_points(table).assign(finished=True)
+    if "protocol" in table and (table["protocol"] == "swiss_tournament").all():
+        points = _draw_unplayed_rounds(points)
+    finished = points[points["finished"]]
+    keys = [finished["scene"], finished["stimulus"]]
+    distance = (finished["score"] - finished["score"].groupby(keys).transform("mean")).abs()
     candidates = distance[distance.groupby(keys).rank(method="first") > 2]
-    kept = points.drop(candidates.nlargest(int(abnormal * len(points))).index)
+    kept = points.drop(candidates.nlargest(int(abnormal * len(finished))).index)
     means = kept.groupby(["scene", "stimulus"], sort=False)["score"].agg(score="mean", observers="size")
-    return means.reset_index().assign(evidence=vote_evidence(points))
+    return means.reset_index().assign(evidence=vote_evidence(table))
+
+
+def _draw_unplayed_rounds(points: pd.DataFrame) -> pd.DataFrame:
+    """Every stimulus of a scene gets a result from each of its observers, so that all means stay on one scale."""
+    everyone, everything = (points[["scene", column]].drop_duplicates() for column in ("observer", "stimulus"))
+    unseen = everyone.merge(everything).assign(score=0.0, games=0)
+    points = pd.concat([points, unseen]).drop_duplicates(["observer", "scene", "stimulus"], ignore_index=True)
+    rounds = points.groupby("scene")["games"].transform("max")
+    played = points.groupby(["observer", "scene"])["games"].transform("max").where(points["games"] > 0, 0)
+    return points.assign(score=points["score"] + (rounds - played) / 2, finished=played == rounds)
 
 
 def to_calibrated_scale(points: Array, calibration_points: Array) -> Array:

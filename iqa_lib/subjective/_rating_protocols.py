@@ -23,8 +23,14 @@ def _difference(name: str, prompt: str) -> Question:
     return Question(name, prompt, tuple((str(k), label, k) for k, label in enumerate(labels, start=1)))
 
 
-def _alone(row: Any, questions: tuple[Question, ...], sitting: int, repeat: bool = False) -> Trial:
+def alone(row: Any, questions: tuple[Question, ...], sitting: int, repeat: bool = False) -> Trial:
     return Trial(questions, (("", row.image),), row.name, row.scene, "", row.reference_name, "", sitting, repeat)
+
+
+def beside_reference(row: Any, questions: tuple[Question, ...], repeat: bool, rng: np.random.Generator) -> Trial:
+    on_left = rng.random() < 0.5
+    panels = (("", row.image), ("", row.reference))[:: 1 if on_left else -1]
+    return alone(row, questions, 1, repeat)._replace(panels=panels, position="left" if on_left else "right")
 
 
 class SingleStimulus(Protocol):
@@ -67,11 +73,11 @@ class SingleStimulus(Protocol):
         for sitting, hand in enumerate(rng.permutation(self._sittings), start=1):
             rows = self._rows[hand :: self._sittings]
             for k in rng.permutation(len(rows)):
-                yield _alone(rows[k], self._QUESTIONS, sitting)
+                yield alone(rows[k], self._QUESTIONS, sitting)
 
     def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
         spanning = np.unique(np.linspace(0, len(self) - 1, count).round().astype(int))
-        return [_alone(self._rows[k], self._QUESTIONS, 1) for k in rng.permutation(spanning)]
+        return [alone(self._rows[k], self._QUESTIONS, 1) for k in rng.permutation(spanning)]
 
 
 def _expected_quality(table: pd.DataFrame, needed: bool) -> np.ndarray:
@@ -84,6 +90,8 @@ def _expected_quality(table: pd.DataFrame, needed: bool) -> np.ndarray:
 
 
 class _WithRepeats(Protocol):
+    _in_categories = True
+
     def __init__(self, images: Stimuli, repeated: float, need_references: bool) -> None:
         if not 0 <= repeated <= 1:
             raise IQAError(f"repeated is {repeated}. Give a share from 0 to 1.")
@@ -127,7 +135,7 @@ class CategoryRating(_WithRepeats):
     def _plan(self, rng: np.random.Generator) -> Plan:
         for sitting, questions in enumerate(self._SITTINGS, start=1):
             for row, repeat in self._shuffled(rng):
-                yield _alone(row, questions, sitting, repeat)
+                yield alone(row, questions, sitting, repeat)
 
     def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
         return [
@@ -156,8 +164,4 @@ class DifferenceRating(_WithRepeats):
 
     def _plan(self, rng: np.random.Generator) -> Plan:
         for row, repeat in self._shuffled(rng):
-            on_left = rng.random() < 0.5
-            panels = (("", row.image), ("", row.reference))[:: 1 if on_left else -1]
-            yield _alone(row, self._QUESTIONS, 1, repeat)._replace(
-                panels=panels, position="left" if on_left else "right"
-            )
+            yield beside_reference(row, self._QUESTIONS, repeat, rng)

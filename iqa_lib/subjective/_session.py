@@ -14,18 +14,23 @@ from ._vote_layouts import FORMAT, VERSION
 from ._votes import STORED_COLUMNS
 
 
+def vote_file(protocol: Protocol, observer: str, folder: Path) -> Path:
+    # The digest keeps apart names that differ only in case or in characters that a file name cannot hold.
+    readable = re.sub(r"[^\w-]", "_", observer, flags=re.ASCII)[:40]
+    digest = hashlib.sha256(observer.encode()).hexdigest()[:6]
+    return folder.absolute() / f"{protocol.name}_{readable}_{digest}.csv"
+
+
 class Session:
     trial: Trial | None
     _saved: list[str]  # the rows of each trial, as they stand in the file
+    rows: list[tuple]  # of STORED_COLUMNS
 
-    def __init__(self, protocol: Protocol, observer: str, folder: Path, seed: int) -> None:
+    def __init__(self, protocol: Protocol, observer: str, folder: Path, seed: int, evidence: str = "human") -> None:
         if not observer.strip():
             raise IQAError("The observer has no name. Give one, or a code such as 'o1'.")
-        self.protocol, self.observer, self._seed = protocol, " ".join(observer.split()), seed
-        # The digest keeps apart names that differ only in case or in characters that a file name cannot hold.
-        readable = re.sub(r"[^\w-]", "_", self.observer, flags=re.ASCII)[:40]
-        digest = hashlib.sha256(self.observer.encode()).hexdigest()[:6]
-        self.path = folder.absolute() / f"{protocol.name}_{readable}_{digest}.csv"
+        self.protocol, self.observer, self.seed = protocol, " ".join(observer.split()), seed
+        self.path, self.evidence = vote_file(protocol, self.observer, folder), evidence
         self._load()
 
     @property
@@ -41,9 +46,10 @@ class Session:
 
     def vote(self, answers: Answers, seconds: float) -> None:
         assert self.trial is not None
-        about = (round(seconds, 3), datetime.now(UTC).isoformat(timespec="milliseconds"), "human")
+        about = (round(seconds, 3), datetime.now(UTC).isoformat(timespec="milliseconds"), self.evidence)
         rows = vote_rows(self.protocol, self.observer, self.done + 1, self.trial, answers, *about)
         self._store([*self._saved, "".join(map(csv_line, rows))])
+        self.rows = self.rows + rows
         self._advance(answers)
 
     def undo(self) -> None:
@@ -66,9 +72,9 @@ class Session:
 
     def _load(self) -> None:
         """Replay the saved answers, which brings a tournament back to where it stood."""
-        self._plan = self.protocol._plan(observer_rng(self._seed, self.observer))
+        self._plan = self.protocol._plan(observer_rng(self.seed, self.observer))
         self.trial = next(self._plan)
-        self._saved = []
+        self._saved, self.rows = [], []
         self._content = self._on_disk()
         if not self._content:
             return
@@ -91,7 +97,7 @@ class Session:
                     "have changed since those votes were cast. Restore them, or use another folder."
                 )
             about = (float(rows[0]["seconds"].replace(",", ".") or 0), rows[0]["time"], rows[0]["evidence"])
-            self._saved.append(
-                "".join(map(csv_line, vote_rows(self.protocol, self.observer, self.done + 1, trial, answers, *about)))
-            )
+            stored = vote_rows(self.protocol, self.observer, self.done + 1, trial, answers, *about)
+            self._saved.append("".join(map(csv_line, stored)))
+            self.rows += stored
             self._advance(answers)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,10 @@ import pandas as pd
 from .._errors import IQAError
 from .._types import Seed
 from ._opinion_scores import opinion_scores
-from ._pair_protocols import NoiseDiscrimination
-from ._rating_protocols import CategoryRating, DifferenceRating
 from ._trials import Protocol, Question, Trial, observer_rng, vote_rows
 from ._votes import STORED_COLUMNS, Source, one_question
+
+Truth: TypeAlias = pd.Series | pd.DataFrame | Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def estimate_observers(votes: Source, scale: tuple[float, float], *, question: s
 
 def simulate_votes(
     protocol: Protocol,
-    truth: pd.Series | pd.DataFrame | Mapping[str, float] | None = None,
+    truth: Truth | None = None,
     *,
     observers: int = 20,
     model: ObserverModel | None = None,
@@ -86,19 +87,20 @@ def simulate_votes(
 
     Examples
     --------
+    >>> from iqa_lib.subjective import NoiseDiscrimination
     >>> votes = simulate_votes(NoiseDiscrimination(), observers=2)
     >>> len(votes), votes["evidence"].iloc[0]
     (120, 'simulated')
     """
     if observers < 1:
         raise IQAError(f"observers is {observers}. Give 1 or more.")
-    model = model or (_ON_CATEGORIES if isinstance(protocol, CategoryRating | DifferenceRating) else ObserverModel())
-    true_value, generator, rows = _lookup(protocol, truth), np.random.default_rng(rng), []
+    model = model or (_ON_CATEGORIES if protocol._in_categories else ObserverModel())
+    true_value, generator, rows = _lookup(truth), np.random.default_rng(rng), []
     seed = int(generator.integers(2**32))
     for number in range(1, observers + 1):
         name = f"simulated {number}"
         bias, error = generator.normal(0, model.bias), model.inconsistency * generator.lognormal(0, model.spread)
-        plan = protocol._plan(observer_rng(seed, name))
+        plan = protocol._for_seat(number - 1)._plan(observer_rng(seed, name))
         trial = next(plan)
         for count in range(1, len(protocol) + 1):
             answers = {
@@ -112,14 +114,14 @@ def simulate_votes(
 Lookup = Callable[[str, str], float]
 
 
-def _lookup(protocol: Protocol, truth: pd.Series | pd.DataFrame | Mapping[str, float] | None) -> Lookup:
-    if truth is None and isinstance(protocol, NoiseDiscrimination):
-        return lambda question, stimulus: math.log(float(stimulus.split()[1])) / 2
+def _lookup(truth: Truth | None) -> Lookup:
     by_question = truth.to_dict() if isinstance(truth, pd.DataFrame) else {}
     for_all = {} if truth is None or by_question else dict(truth)
 
     def true_value(question: str, stimulus: str) -> float:
         value = by_question.get(question, for_all).get(stimulus, math.nan)
+        if math.isnan(value) and question == "noisier":
+            return math.log(float(stimulus.split()[1])) / 2
         if math.isnan(value):
             raise IQAError(f"The truth has no value of {question} for {stimulus!r}. Index it by the images' names.")
         return value

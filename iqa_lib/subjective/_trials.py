@@ -36,7 +36,10 @@ class Question:
 
 
 class Trial(NamedTuple):
-    """``panels`` are (caption, image) from left to right. An image is a path, or a function that makes it."""
+    """``panels`` are (caption, image) from left to right. An image is a path, or a function that makes it.
+
+    Where a design joins several protocols, ``protocol`` and ``instructions`` are those of the trial's own.
+    """
 
     questions: tuple[Question, ...]
     panels: tuple[tuple[str, str | Callable[[], Array]], ...]
@@ -47,6 +50,8 @@ class Trial(NamedTuple):
     position: str = ""
     sitting: int = 1
     repeat: bool = False
+    protocol: str = ""
+    instructions: str = ""
 
 
 Plan = Generator[Trial, Answers, None]
@@ -58,6 +63,7 @@ class Protocol:
     name: str
     instructions: str
     _files: Sequence[str] = ()
+    _in_categories = False
 
     def __len__(self) -> int:
         """The number of trials for one observer, without practice."""
@@ -66,6 +72,10 @@ class Protocol:
     def _plan(self, rng: np.random.Generator) -> Plan:
         """Yield each trial, and be sent its answers."""
         raise NotImplementedError
+
+    def _for_seat(self, seat: int) -> "Protocol":
+        """What the observer does who joined a class as number ``seat``, from 0. By default all do the same."""
+        return self
 
     def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
         plan = self._plan(rng)
@@ -84,7 +94,7 @@ def vote_rows(
 ) -> list[tuple]:
     """A row of STORED_COLUMNS for each question. ``about`` is the seconds, the time and the evidence."""
     shown = (trial.stimulus, trial.other, trial.reference, trial.scene, trial.position, int(trial.repeat))
-    head = (f"{FORMAT}/{VERSION}", protocol.name, observer, number, trial.sitting)
+    head = (f"{FORMAT}/{VERSION}", trial.protocol or protocol.name, observer, number, trial.sitting)
     return [(*head, question.name, *shown, answers[question.name], *about) for question in trial.questions]
 
 

@@ -1,0 +1,133 @@
+"""A quarter of an hour for each observer, such that a class covers a paper's experiment together."""
+
+import copy
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._class_stimuli import class_stimuli, paper_number
+from ._pair_protocols import NoiseDiscrimination, SwissTournament
+from ._rating_protocols import CategoryRating, DifferenceRating, SingleStimulus, alone, beside_reference
+from ._trials import Plan, Protocol, Trial, files_of, stimulus_table
+
+
+class ClassDesign(Protocol):
+    """Its trials depend on the observer's seat, which is their place in the order of joining."""
+
+    _seat = 0
+
+    def __init__(self, stimuli: pd.DataFrame) -> None:
+        self.stimuli, table = stimuli, stimulus_table(stimuli)
+        self._scenes = [list(rows.itertuples()) for _, rows in table.groupby("scene", sort=False)]
+        self._files = files_of(table)
+
+    def _for_seat(self, seat: int) -> Protocol:
+        seated = copy.copy(self)
+        seated._seat = seat
+        return seated
+
+    def _blocks(self, count: int) -> list[list[Any]]:
+        """This seat's run of blocks from a ring that holds each image once. A block has one image of each scene.
+
+        Neighbouring seats take neighbouring runs. Each new lap of the ring starts between the earlier laps' starts,
+        so the votes are spread evenly even if everyone stops early.
+        """
+        size = len(self._scenes[0])
+        lap, place = divmod(self._seat, size // count)
+        halving = sorted(range(count), key=lambda k: f"{k:08b}"[::-1])
+        start = place * count + halving[lap % count]
+        # Steps that share no factor with the ring's size mix the settings, within a block and from one to the next.
+        return [
+            [rows[(7 * block + 13 * scene) % size] for scene, rows in enumerate(self._scenes)]
+            for block in range(start, start + count)
+        ]
+
+
+class _Multidistortion(ClassDesign):
+    name, instructions = "class02", SingleStimulus.instructions
+    _BLOCKS = 15
+
+    def __len__(self) -> int:
+        return self._BLOCKS * len(self._scenes)
+
+    def _plan(self, rng: np.random.Generator) -> Plan:
+        for block in self._blocks(self._BLOCKS):
+            for k in rng.permutation(len(block)):
+                yield alone(block[k], SingleStimulus._QUESTIONS, 1)._replace(protocol=SingleStimulus.name)
+
+    def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
+        best_to_worst = self.stimuli.sort_values(["quality", "sigma"], ascending=[False, True])
+        blurred = best_to_worst[best_to_worst["distortion"] == "blur_jpeg"]
+        return SingleStimulus(blurred.assign(score=np.arange(len(blurred))))._practice(rng, count)
+
+
+class _NoiseAndSorting(ClassDesign):
+    """A run of the noise experiment, one scene's tournament, and a second run."""
+
+    name, instructions = "class04", NoiseDiscrimination.instructions
+
+    def __init__(self, stimuli: pd.DataFrame) -> None:
+        super().__init__(stimuli)
+        self._noise = NoiseDiscrimination(repeats=1)
+        self._tournaments = [SwissTournament(rows) for _, rows in stimuli.groupby("scene")]
+
+    def _sittings(self) -> list[list[Protocol]]:
+        run: list[Protocol] = [self._noise] * 3  # every condition once before any comes again
+        return [run, [self._tournaments[self._seat % len(self._tournaments)]], run]
+
+    def __len__(self) -> int:
+        return sum(len(part) for parts in self._sittings() for part in parts)
+
+    def _plan(self, rng: np.random.Generator) -> Plan:
+        for sitting, parts in enumerate(self._sittings(), start=1):
+            for part in parts:
+                plan = part._plan(rng)
+                trial = next(plan)
+                for left in reversed(range(len(part))):
+                    answers = yield trial._replace(sitting=sitting, protocol=part.name, instructions=part.instructions)
+                    trial = plan.send(answers) if left else trial
+
+
+class _ColourAndSpatial(ClassDesign):
+    """Short rounds of the paper's three sessions. Total quality is never asked together with its two parts."""
+
+    name = "class05"
+    instructions = (
+        "A picture's total quality has two parts. Colour is its lightness, hue and saturation. Spatial quality is how "
+        "well it keeps detail. Three tasks take turns, so read the questions under the picture. First rate total "
+        "quality, and how much of your rating is due to colour. Then rate the two parts on their own. Then say how "
+        "much two versions differ. Press a number for a category. Move the slider with the arrow keys, then press "
+        "Enter."
+    )
+    _in_categories = True
+    _ROUNDS, _REPEATS = 4, 3
+
+    def __len__(self) -> int:
+        return 3 * (self._ROUNDS * len(self._scenes) + (self._ROUNDS - 1) * self._REPEATS)
+
+    def _plan(self, rng: np.random.Generator) -> Plan:
+        seen_once: list[Any] = []
+        for block in self._blocks(self._ROUNDS):
+            again = [seen_once.pop(rng.integers(len(seen_once))) for _ in range(self._REPEATS if seen_once else 0)]
+            shown = [(row, False) for row in block] + [(row, True) for row in again]
+            seen_once += block
+            for task in range(3):
+                for k in rng.permutation(len(shown)):
+                    yield self._trial(task, *shown[k], rng)
+
+    def _trial(self, task: int, row: Any, repeat: bool, rng: np.random.Generator) -> Trial:
+        if task < 2:
+            return alone(row, CategoryRating._SITTINGS[task], 1, repeat)._replace(protocol=CategoryRating.name)
+        return beside_reference(row, DifferenceRating._QUESTIONS, repeat, rng)._replace(protocol=DifferenceRating.name)
+
+    def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
+        rows = [row for scene in self._scenes for row in scene]
+        return [self._trial(k % 3, rows[rng.integers(len(rows))], False, rng) for k in range(count)]
+
+
+DESIGNS: dict[str, type[ClassDesign]] = {"02": _Multidistortion, "04": _NoiseAndSorting, "05": _ColourAndSpatial}
+
+
+def class_design(paper: str) -> ClassDesign:
+    return DESIGNS[paper_number(paper)](class_stimuli(paper))

@@ -1,0 +1,102 @@
+"""The pictures of the classroom designs. Stored votes refer to them by name, so a design never changes."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import product
+
+import pandas as pd
+
+from .._errors import unknown
+from .._types import Array
+from ..databases import add_calibration_images
+from ..databases._building import Condition, build
+from ..databases._demo import distort
+from ..databases._table import make_database
+from ..images import RENDERINGS, blur, jpeg, noise, photograph, render
+
+_COLOUR_SCENES = ("astronaut", "cat", "coffee", "motorcycle", "rocket", "china", "flower", "tissue")
+_SIDE_BY_SIDE = (288, 384)  # three of these fit a laptop's screen
+
+
+def class_stimuli(paper: str) -> pd.DataFrame:
+    """The pictures that ``iqa study 02``, ``04`` or ``05`` shows, as a database without scores.
+
+    They are made from the bundled photographs, in the cache. The column `name` holds what the votes call them.
+    """
+    paper = paper_number(paper)
+    table = _BUILDERS[paper]()
+    label = table["distortion"] + "_" + table["level"].map("{:g}".format)
+    if "quality" in table:
+        label += "_" + table["quality"].astype(str)
+    # A file's name holds a digest of its pixels, which another JPEG decoder would change.
+    table = table.assign(name=f"class{paper}/" + table["scene"] + "/" + label)
+    credit = "Photographs bundled with scikit-image and scikit-learn."
+    return make_database(table, name=f"class{paper}", higher_is_better=True, credit=credit, note="")
+
+
+def paper_number(paper: object) -> str:
+    number = str(paper).zfill(2)
+    if number not in _BUILDERS:
+        raise unknown("classroom design", paper, _BUILDERS)
+    return number
+
+
+def _multidistortion() -> pd.DataFrame:
+    """Ten scenes, on a part of the paper's two grids that keeps their ends."""
+    sigmas = {"blur_jpeg": (0.001, 0.66, 1.33, 2.66, 4), "noise_jpeg": (1, 3, 6, 10, 14)}
+
+    def apply(design: str, sigma: float, quality: int, image: Array, seed: int) -> Array:
+        first = blur(image, sigma) if design == "blur_jpeg" else noise(image, sigma, luminance=True, rng=seed)
+        return jpeg(first, quality)
+
+    conditions = [
+        Condition(
+            {"distortion": design, "level": sigma, "sigma": sigma, "quality": quality},
+            partial(apply, design, sigma, quality),
+        )
+        for design in sigmas
+        for sigma, quality in product(sigmas[design], (100, 30, 10))
+    ]
+    scenes = {name: photograph(name) for name in (*_COLOUR_SCENES, "camera", "coins")}
+    return build(scenes, conditions, "class02", None, 0)
+
+
+def _sorting() -> pd.DataFrame:
+    """Two scenes, each with 12 distorted images and its 20 calibration images."""
+    ladders = {"jp2k": (12, 50, 160), "jpeg": (70, 22, 6), "noise": (3, 11, 36), "blur": (0.5, 1.5, 4)}
+
+    def apply(distortion: str, strength: float, image: Array, seed: int) -> Array:
+        return distort(image, distortion, strength, seed)
+
+    conditions = [
+        Condition({"distortion": name, "level": level, "strength": strength}, partial(apply, name, strength))
+        for name, ladder in ladders.items()
+        for level, strength in enumerate(ladder, start=1)
+    ]
+    scenes = {name: photograph(name, _SIDE_BY_SIDE) for name in ("astronaut", "coffee")}
+    return add_calibration_images(build(scenes, conditions, "class04", None, 0))
+
+
+def _renderings() -> pd.DataFrame:
+    """Each scene as it is, in seven colour renderings and in four spatial ones. They and their levels take turns."""
+    colour = ("vividness", "depth", "clarity", "chroma", "saturation", "brighten", "darken", "mean_shift")
+    colours = (*colour, "contrast", "min_delta_e", "sgck")
+
+    def apply(name: str, strength: float, image: Array, seed: int) -> Array:
+        return render(image, name, strength) if name in RENDERINGS else image
+
+    tables = []
+    for number, scene in enumerate(_COLOUR_SCENES):
+        names = [colours[(7 * number + k) % len(colours)] for k in range(7)]
+        for place, name in {2: "blur", 4: "jpeg", 7: "jp2k", 9: "sharpen"}.items():
+            names.insert(place, name)
+        rows: list[dict] = [{"distortion": "original", "level": 0, "strength": 0, "kind": "original"}]
+        for place, name in enumerate(names):
+            level, (kind, strengths) = (number + 2 * place) % 5 + 1, RENDERINGS[name]
+            rows.append({"distortion": name, "level": level, "strength": strengths[level - 1], "kind": kind})
+        conditions = [Condition(row, partial(apply, row["distortion"], row["strength"])) for row in rows]
+        tables.append(build({scene: photograph(scene, _SIDE_BY_SIDE)}, conditions, "class05", None, 0))
+    return pd.concat(tables, ignore_index=True)
+
+
+_BUILDERS: dict[str, Callable[[], pd.DataFrame]] = {"02": _multidistortion, "04": _sorting, "05": _renderings}

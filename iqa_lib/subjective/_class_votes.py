@@ -1,0 +1,99 @@
+"""The folder of a classroom study: read it, or fill it with scripted observers."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from .._errors import IQAError, warn
+from .._types import PathLike, Seed
+from ..evaluation import score_images
+from ._class_designs import DESIGNS, class_design
+from ._class_stimuli import class_stimuli, paper_number
+from ._pair_protocols import NoiseDiscrimination
+from ._session import vote_file
+from ._simulation import Truth, simulate_votes
+from ._votes import read_votes, write_votes
+
+
+class ClassStudy(NamedTuple):
+    """A class's tidy votes, and all the pictures of its design. A vote's stimulus is a picture's name."""
+
+    votes: pd.DataFrame
+    stimuli: pd.DataFrame
+
+
+def find_class(folder: PathLike, paper: str) -> ClassStudy | None:
+    """The votes that ``iqa study`` collected for paper "02", "04" or "05", and the pictures that they are about.
+
+    Returns None if the folder holds other votes only, such as the widget's.
+    """
+    paper, votes = paper_number(paper), read_votes(str(folder))  # papermill hands over 2024 as a number
+    present = [
+        number
+        for number in DESIGNS
+        if votes["stimulus"].str.startswith(f"class{number}/").any()
+        or any(Path(str(folder)).rglob(f"class{number}_*.csv"))
+    ]
+    if not present:
+        return None
+    if paper not in present:
+        raise IQAError(f"{folder}: holds a class's votes for paper {present[0]}. Give those of `iqa study {paper}`.")
+    stimuli = class_stimuli(paper)
+    belongs = votes["stimulus"].isin(stimuli["name"])
+    if paper == "04":
+        belongs |= votes.get("protocol", "") == NoiseDiscrimination.name
+    if not belongs.all():
+        warn(f"{folder}: {(~belongs).sum()} votes are not of the classroom design {paper}, and are left out.")
+    return ClassStudy(votes[belongs].reset_index(drop=True), stimuli)
+
+
+def simulate_class(
+    paper: str,
+    folder: PathLike,
+    *,
+    observers: int = 24,
+    stop_after: int | Sequence[int] | None = None,
+    truth: Truth | None = None,
+    rng: Seed = 0,
+) -> None:
+    """Write the files of a classroom study, with model-labelled votes that are marked as simulated.
+
+    Parameters
+    ----------
+    stop_after
+        The number of trials after which all observers leave, or one number for each. By default they finish.
+    truth
+        As in :func:`simulate_votes`, by the names of :func:`class_stimuli`. By default quality is a logistic of
+        PSNR, a rendering harms either colour or spatial quality, and the calibration images are evenly spaced.
+    """
+    design = class_design(paper)
+    if np.ndim(stop_after) and np.shape(stop_after) != (observers,):
+        raise IQAError(
+            f"stop_after has {np.size(stop_after)} numbers for {observers} observers. Give one, or one each."
+        )
+    truth = _truth_from_psnr(design.stimuli) if truth is None else truth
+    votes = simulate_votes(design, truth, observers=observers, rng=rng)
+    lasts = np.broadcast_to(len(design) if stop_after is None else stop_after, observers)
+    for (observer, own), last in zip(votes.groupby("observer", sort=False), lasts):
+        write_votes(own[own["trial"] <= last], vote_file(design, observer, Path(folder)))
+
+
+def _truth_from_psnr(stimuli: pd.DataFrame) -> pd.DataFrame:
+    loss = pd.Series(expit((28 - score_images(stimuli, "psnr")) / 4))
+    loss = loss.mask(stimuli["distortion"] == "calibration", (stimuli["level"] - 1) / 19)
+    colour_loss = loss * (stimuli.get("kind", "") == "color")
+    spatial_loss = loss - colour_loss
+    truth = {
+        **dict.fromkeys(("quality", "better"), 1 - loss),
+        "total": 0.9 - 0.7 * loss,
+        "color": 0.9 - 0.9 * colour_loss,
+        "spatial": 0.9 - 0.9 * spatial_loss,
+        "color_weight": 0.5 + 0.4 * (colour_loss - spatial_loss),
+        "color_difference": colour_loss,
+        "total_difference": loss,
+    }
+    return pd.DataFrame(truth).set_axis(stimuli["name"])
