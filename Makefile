@@ -1,12 +1,16 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+OLDEST_PYTHON := 3.11.0
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: reproduce test lab lint bench wheel-test publish
+.PHONY: reproduce book test lab lint pins bench wheel-test publish
 
 reproduce: $(VENV)/installed  ## run the notebooks; ARGS="01 --quick" goes to `iqa reproduce`
 	$(BIN)/iqa reproduce $(ARGS)
+
+book: $(VENV)/installed  ## bind the stored outputs as figures/index.html, without running a notebook
+	$(BIN)/iqa reproduce --book-only $(ARGS)
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
@@ -18,6 +22,11 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+pins: | $(BIN)/python  ## check that the pins resolve together for the oldest Python that we claim; installs nothing
+	$(BIN)/python -m pip install --quiet --dry-run --ignore-installed --target $(VENV)/unused \
+		--python-version $(OLDEST_PYTHON) --only-binary :all: --requirement constraints.txt
+	@echo "The pins resolve for Python $(OLDEST_PYTHON)."
 
 bench: $(VENV)/installed-peers  ## time the library beside its peers, into figures/speed.csv
 	$(BIN)/python tests/benchmarks/run.py $(ARGS)

@@ -15,7 +15,7 @@ _PACKAGE = Path(__file__).parent
 
 
 def bundled(relative: str) -> Path:
-    """A folder of the checkout (notebooks, published figures), or the wheel's copy of it."""
+    """A part of the checkout (notebooks, manual, published and committed results), or the wheel's copy of it."""
     copy = _PACKAGE / "_bundled" / relative
     return copy if copy.exists() else _PACKAGE.parent / relative
 

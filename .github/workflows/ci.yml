@@ -24,6 +24,7 @@ jobs:
           cache-dependency-path: constraints.txt
       # The runner's own Chrome serves the browser tests.
       - run: sudo apt-get update && sudo apt-get install -y libarchive-tools
+      - run: make pins
       - run: make lint
       - run: make wheel-test
       - run: make test

@@ -3,7 +3,9 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from .._errors import IQAError
 from ._options import Data, Scheduler
+from ._output import note
 
 
 def join_parameters(words: list[str]) -> list[str]:
@@ -29,11 +31,37 @@ def reproduce(
     workers: Annotated[int | None, Option("--workers", "-j", help="How many cores to use. By default all.")] = None,
     scheduler: Scheduler = None,
     in_place: Annotated[bool, Option("--in-place", help="Also store the outputs in the notebooks themselves.")] = False,
+    no_book: Annotated[bool, Option("--no-book", help="Do not build the book afterwards.")] = False,
+    book_only: Annotated[bool, Option("--book-only", help="Run nothing. Build the book from stored outputs.")] = False,
 ) -> None:
-    """Run the notebooks, and write their figures, tables, claims and HTML copies."""
+    """Run the notebooks, write their figures, tables and claims, and bind them as a book."""
+    from .._files import results_folder
     from ._runner import parse_parameters, run_notebooks
 
     flags = {"quick": quick, "workers": workers, "scheduler": scheduler}
     parameters = {name: value for name, value in flags.items() if value} | parse_parameters(parameter or [])
-    if not run_notebooks(notebooks or [], parameters, data, out, in_place):
+    out = results_folder(parameters.get("out_dir") or out).absolute()
+    if book_only:
+        if notebooks or parameters or data or in_place or no_book:
+            raise IQAError("--book-only runs no notebook, and takes only --out. Leave out the rest, or that flag.")
+        _bind(out)
+        return
+    finished, failed = run_notebooks(notebooks or [], parameters, data, out, in_place)
+    if finished and not no_book:
+        _bind(out)
+    if failed:
         raise Exit(1)
+
+
+def _bind(out: Path) -> None:
+    note("Building the book, whose entry page is:")
+    try:
+        from .._book.build import build_book
+
+        print(build_book(out))
+    except Exception as error:  # Sphinx and its extensions raise errors of every kind
+        cause = error if isinstance(error, IQAError) else f"{type(error).__name__}: {error}"
+        raise IQAError(
+            f"The book was not built. {cause}\nThe results in {out} are untouched. "
+            "`iqa reproduce --book-only` tries again, without running a notebook."
+        ) from error

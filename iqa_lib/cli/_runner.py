@@ -1,10 +1,12 @@
 """Execute notebooks through papermill."""
 
 import ast
+import json
 import logging
 import os
 import re
 import tempfile
+import textwrap
 import time
 from contextlib import nullcontext
 from pathlib import Path
@@ -13,16 +15,27 @@ from unittest import mock
 
 import nbformat
 import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
+from .._book.missing import Missing, missing_data, standard_error, without_missing_data
+from .._book.widgets import keep_still
 from .._errors import IQAError, unknown
-from .._files import bundled, data_folder, results_folder, write_atomically
+from .._files import bundled, data_folder, write_atomically
 from ._output import note
 from ._warm_up import compiling_ahead
 
 _PROGRESS = re.compile(r"\r[^\r\n]*\n?")
 _WARNING = re.compile(r"^.*:\d+: IQAWarning: (.*)\n(  .*\n)?", re.MULTILINE)
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
+
+
+class _OwnKernel(AsyncKernelManager):
+    """Looks in no folder of kernels, which leaves the one of this interpreter."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
 
 
 def parse_parameters(entries: list[str]) -> dict[str, Any]:
@@ -39,30 +52,54 @@ def parse_parameters(entries: list[str]) -> dict[str, Any]:
 
 
 def run_notebooks(
-    wanted: list[str], parameters: dict[str, Any], data: Path | None, out: Path | None, in_place: bool
-) -> bool:
-    """Run them all, even if one fails. True if none did."""
+    wanted: list[str], parameters: dict[str, Any], data: Path | None, out: Path, in_place: bool
+) -> tuple[int, int]:
+    """Run them all, even if one fails. Returns how many finished, and how many failed."""
     accepted = {path: _parameter_names(path) for path in _select(wanted)}
     known = sorted(set().union(*accepted.values()))
     for name in set(parameters) - set(known):
         raise unknown("parameter", name, known)
     if data and not data.is_dir():
         raise IQAError(f"{data}: no such folder. Check --data.")
-    out = results_folder(parameters.pop("out_dir", None) or out).absolute()
     # Folders travel in the environment, so that no path of this machine is stored in a notebook.
-    folders = {"IQA_DATA": str(data_folder(parameters.pop("data_dir", None) or data).absolute()), "IQA_OUT": str(out)}
-    said: set[str] = set()  # several notebooks miss the same database
+    data = data_folder(parameters.get("data_dir") or data).absolute()
+    parameters = {name: value for name, value in parameters.items() if name not in ("data_dir", "out_dir")}
+    finished: dict[Path, Any] = {}
+    said: set[str] = set()  # several notebooks give the same warning
     has_spare_core = parameters.get("workers") != 1 and (os.cpu_count() or 1) > 1
-    with mock.patch.dict(os.environ, folders), compiling_ahead() if has_spare_core and not wanted else nullcontext():
-        results = [
-            _run(path, {name: parameters[name] for name in names & set(parameters)}, out, in_place, said)
-            for path, names in accepted.items()
-        ]
-    from ..reporting._site import write_index
+    warming_up = compiling_ahead() if has_spare_core and not wanted else nullcontext()
+    with mock.patch.dict(os.environ, IQA_DATA=str(data)), warming_up:
+        for path, names in accepted.items():
+            own = {name: parameters[name] for name in names & set(parameters)}
+            spares_committed = not in_place and not own.get("quick") and _is_committed_demo(out, path.stem)
+            if notebook := _run(path, own, out / "demo" if spares_committed else out, in_place, said):
+                finished[path] = notebook
+    _note_missing(missing_data({path.stem: notebook for path, notebook in finished.items()}), data)
+    return len(finished), len(accepted) - len(finished)
 
-    for parent in sorted({folder.parent for folder in results if folder}):
-        print(write_index(parent))
-    return all(results)
+
+def _is_committed_demo(out: Path, name: str) -> bool:
+    """Committed results that needed no human scores, as the tour's. Any run is as strong, and would replace them."""
+    if out.resolve() != bundled("figures").resolve():
+        return False
+    try:
+        record = json.loads((out / name / "run.json").read_text(encoding="utf-8"))
+        return all(entry["evidence"] != "human" for entry in record["data"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
+def _note_missing(rows: list[Missing], data: Path) -> None:
+    if not rows:
+        return
+    note(f"\nNot in the data folder, {data}. Simulated scores that stand in for these test no paper.")
+    rows = [Missing("database", "notebooks", "to get it"), *rows]
+    first, second = max(len(row.database) for row in rows), max(len(row.notebooks) for row in rows)
+    for row in rows:
+        start = f"  {row.database:{first}}  {row.notebooks:{second}}  "
+        lines = textwrap.wrap(row.advice, 80, break_long_words=False, break_on_hyphens=False)
+        note(start + ("\n" + " " * len(start)).join(lines))
+    note("")
 
 
 def _select(wanted: list[str]) -> list[Path]:
@@ -84,12 +121,11 @@ def _parameter_names(path: Path) -> set[str]:
     return {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
 
 
-def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool, said: set[str]) -> Path | None:
-    from ..reporting._site import write_notebook_page
-
+def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool, said: set[str]) -> Any:
+    """The executed notebook, or None if it failed."""
     started = time.monotonic()
     logging.getLogger("papermill").setLevel(logging.ERROR)
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, mock.patch.dict(os.environ, IQA_OUT=str(out)):
         executed = Path(scratch, path.name)
         try:
             notebook = papermill.execute_notebook(
@@ -97,6 +133,8 @@ def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool, said
                 executed,
                 parameters,
                 kernel_name="python3",
+                language="python",
+                kernel_manager_class=_OwnKernel,
                 progress_bar={"desc": path.stem, "leave": False},
                 request_save_on_cell_execute=False,
                 extra_arguments=["--log-level=ERROR"],
@@ -108,21 +146,20 @@ def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool, said
     (out / f"{path.stem}.failed.ipynb").unlink(missing_ok=True)
     _tidy(notebook)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    for line in "".join(output.text for output in outputs if output.get("name") == "stderr").splitlines():
+    for line in without_missing_data(standard_error(notebook)).splitlines():
         if line not in said:
             said.add(line)
             note(line)
     named = [output.metadata["iqa_folder"] for output in outputs if "iqa_folder" in output.get("metadata", {})]
     folder = out / (named[-1] if named else path.stem)
     write_atomically(folder / path.name, nbformat.writes(notebook) + "\n")
-    write_notebook_page(notebook, folder)
     if in_place and folder.parent == out and not set(parameters) - {"workers", "scheduler"}:
         notebook.cells = [cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.get("tags", [])]
         write_atomically(path, nbformat.writes(notebook) + "\n")
     elif in_place:
         note(f"{path.name} keeps its outputs: this run had other parameters or weaker data.")
     note(f"{path.stem}: done in {time.monotonic() - started:.0f} s. Results are in {folder}.")
-    return folder
+    return notebook
 
 
 def _failure(error: Exception, executed: Path) -> str:
@@ -136,17 +173,16 @@ def _failure(error: Exception, executed: Path) -> str:
 def _tidy(notebook: Any) -> None:
     """Drop what differs from run to run: timings, paths, widget state and progress bars."""
     notebook.metadata = {
-        key: notebook.metadata[key] for key in ("kernelspec", "language_info") if key in notebook.metadata
+        key: notebook.metadata[key] for key in ("kernelspec", "language_info", "iqa") if key in notebook.metadata
     }
     for cell in notebook.cells:
-        cell.metadata = {"tags": cell.metadata["tags"]} if cell.metadata.get("tags") else {}
+        cell.metadata = {key: cell.metadata[key] for key in ("tags", "jupyter") if cell.metadata.get(key)}
         outputs: list[Any] = []
         for output in cell.get("outputs", []):
             if output.output_type == "stream" and outputs and outputs[-1].get("name") == output.name:
                 outputs[-1].text += output.text
                 continue
-            if output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None):
-                output.data = {"text/plain": "(An interactive widget. Run the notebook in JupyterLab to use it.)"}
+            keep_still(output)
             outputs.append(output)
         for output in outputs:
             if output.get("name") == "stderr":

@@ -1,0 +1,131 @@
+"""Find what the book shows: the committed run of each notebook, and the reader's own runs."""
+
+import csv
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from .._errors import IQAError, warn
+from .._files import bundled
+from .._text import unescape_cell
+from ..reporting._ledger import COLUMNS
+from ..reporting._storage import RECORD
+
+WEAKER_RUNS = ("other", "demo", "quick")  # the subfolders that store_results chooses from
+
+
+@dataclass(frozen=True)
+class Run:
+    """One notebook's results. A run made in JupyterLab leaves no executed notebook beside them."""
+
+    name: str
+    page: str  # in the book, without a suffix
+    folder: Path
+    notebook: Any
+    record: dict[str, Any]
+    claims: list[dict[str, str]]
+    committed: bool
+
+    @property
+    def about(self) -> dict[str, str]:
+        """The question, finding and figure that the notebook offers for the front page."""
+        return self.notebook.metadata.get("iqa", {})
+
+    @property
+    def title(self) -> str:
+        first = self.notebook.cells[0] if self.notebook and self.notebook.cells else {}
+        heading = re.match(r"\s*# +(.+)", first["source"]) if first.get("cell_type") == "markdown" else None
+        return heading[1].strip() if heading else self.name.replace("_", " ")
+
+    @property
+    def evidence(self) -> list[str]:
+        return sorted({label for entry in self.record.get("data", []) for label in entry["evidence"].split(", ")})
+
+    @property
+    def label(self) -> str:
+        if self.committed:
+            return "committed run"
+        if self.record.get("quick"):
+            return "your quick run"
+        if self.evidence and "human" not in self.evidence:
+            return "your demo run"
+        return "your other run" if self.page.startswith("yours-other/") else "your run"
+
+
+def committed_runs() -> list[Run]:
+    paths = sorted(bundled("notebooks").glob("[0-9][0-9]_*.ipynb"))
+    return [_read(bundled("figures") / path.stem, path, "notebooks", committed=True) for path in paths]
+
+
+def own_runs(out: Path, committed: list[Run]) -> list[Run]:
+    """The runs in a results folder. One that cannot be read is left out, with a warning."""
+    runs = []
+    for section, folder, notebook in _candidates(out):
+        try:
+            run = _read(folder, notebook, section, committed=False)
+        except IQAError as error:
+            warn(f"{error} The book leaves this run out.")
+            continue
+        twin = next((chapter for chapter in committed if chapter.folder.resolve() == folder.resolve()), None)
+        if twin is None or (notebook and _has_replaced(run, notebook, twin)):
+            runs.append(run)
+    return runs
+
+
+def _candidates(out: Path) -> Iterator[tuple[str, Path, Path | None]]:
+    for section, parent in {"yours": out, **{f"yours-{name}": out / name for name in WEAKER_RUNS}}.items():
+        for folder in sorted(parent.glob("[!.]*/")):
+            notebooks = sorted(folder.glob("*.ipynb"))
+            named_alike = next((path for path in notebooks if path.stem == folder.name), None)
+            if named_alike or (folder / RECORD).exists():
+                yield section, folder, named_alike or next(iter(notebooks), None)
+
+
+def _has_replaced(run: Run, notebook: Path, committed: Run) -> bool:
+    """In a checkout, a full run writes over the committed tables. Git may since have put those back."""
+    tables = [path for path in (run.folder / RECORD, run.folder / "claims.csv") if path.exists()]
+    is_current = all(path.stat().st_mtime <= notebook.stat().st_mtime for path in tables)
+    return is_current and _outputs(run) != _outputs(committed)
+
+
+def _outputs(run: Run) -> list[Any]:
+    outputs = (output for cell in run.notebook.cells for output in cell.get("outputs", []))
+    return [output.get("data") or output.get("text") for output in outputs]
+
+
+def _read(folder: Path, notebook: Path | None, section: str, *, committed: bool) -> Run:
+    readers = {notebook: _read_notebook, folder / RECORD: _read_record, folder / "claims.csv": _read_claims}
+    contents = []
+    for path, reader in readers.items():
+        try:
+            contents.append(reader(path) if path and path.exists() else None)
+        except (OSError, ValueError, LookupError, TypeError, AttributeError, csv.Error, nbformat.ValidationError) as e:
+            raise IQAError(f"{path}: cannot be read ({e}). Restore it, or run the notebook again.") from e
+    executed, record, claims = contents
+    page = f"{section}/" + re.sub(r"[^\w-]", lambda found: f"-{ord(found[0]):x}", folder.name)
+    return Run(folder.name, page, folder, executed, record or {}, claims or [], committed)
+
+
+def _read_notebook(path: Path) -> Any:
+    return nbformat.read(path, 4)
+
+
+def _read_record(path: Path) -> Any:
+    record = json.loads(path.read_text(encoding="utf-8"))
+    data = [{"name": entry["name"], "evidence": entry["evidence"]} for entry in record["data"]]
+    return {"quick": record["quick"], "data": data}
+
+
+def _read_claims(path: Path) -> Any:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file, restval=""))
+    if rows and not {"claim", "verdict"} <= set(rows[0]):
+        raise ValueError("it lacks the column claim or verdict")
+    # The first release's ledgers had neither kind nor tolerance.
+    columns = {*COLUMNS, "kind", "tolerance"}
+    return [{name: " ".join(unescape_cell(row.get(name, "")).split()) for name in columns} for row in rows]
