@@ -38,13 +38,18 @@ with tempfile.TemporaryDirectory() as scratch:
     def run(*command):
         environment = {name: value for name, value in os.environ.items() if not name.startswith("IQA_")}
         environment |= {"IQA_CACHE": str(scratch / "cache"), "JUPYTER_DATA_DIR": str(scratch / "jupyter")}
-        environment["JUPYTER_PATH"] = str(Path(sys.prefix, "share", "jupyter"))  # the borrowed packages' templates
         return subprocess.run(
             command, cwd=scratch, env=environment, check=True, stdout=subprocess.PIPE, text=True
         ).stdout
 
     assert Path(run(python, "-c", "import iqa_lib; print(iqa_lib.__file__)").strip()).is_relative_to(scratch.resolve())
     assert "iqa-lib/live" in run(iqa, "score", Path(skimage.__file__).parent / "data" / "chelsea.png")
-    run(iqa, "reproduce", "01", "--quick")
+    assert Path(run(iqa, "reproduce", "01", "--quick").strip()).samefile(scratch / "figures" / "index.html")
+    entry_page = (scratch / "figures" / "index.html").read_text(encoding="utf-8")
+    assert "your quick run" in entry_page and entry_page.count("front-figure") == len(
+        list(checkout.glob("notebooks/*.ipynb"))
+    )
+    for part in "notebooks/06_leaderboard.html", "docs/metrics.html", "README.html", "_static/tex-svg-full.js":
+        assert (scratch / "figures" / "book" / part).exists(), part
     assert "Table 1" in (scratch / "figures" / "claims.csv").read_text(encoding="utf-8")
     print("The wheel works outside the checkout.")

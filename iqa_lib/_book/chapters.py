@@ -28,6 +28,7 @@ def chapter(run: Run, banner: str, linker: Linker) -> str:
             cell.source = relink(text)
         else:
             cell.metadata = _folding(cell.metadata.get("tags", []))
+            cell.metadata.setdefault("mystnb", {})["image"] = {"alt": _alternative_text(cell.outputs)}
             cell.outputs = [shown for output in cell.outputs for shown in _static(output)]
             for output in cell.outputs:
                 if "text/markdown" in output.get("data", {}):
@@ -47,6 +48,12 @@ def _folding(tags: list[str]) -> dict[str, Any]:
         return {"tags": tags}
     prompts = {"code_prompt_show": "Worked solution", "code_prompt_hide": "Worked solution"}
     return {"tags": ["solution", "hide-cell"], "mystnb": prompts}
+
+
+def _alternative_text(outputs: list[Any]) -> str:
+    """MyST-NB takes one for the whole cell, and would otherwise use a picture's hash."""
+    described = [output.get("metadata", {}).get(kind, {}) for output in outputs for kind in ("image/png", "image/jpeg")]
+    return "; ".join(picture["alt"] for picture in described if "alt" in picture) or "A figure"
 
 
 def _static(output: Any) -> list[Any]:

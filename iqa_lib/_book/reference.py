@@ -18,10 +18,16 @@ def reference_pages() -> dict[str, str]:
 def _page(name: str) -> str:
     module = import_module(name)
     members = {member: getattr(module, member) for member in sorted(module.__all__, key=str.lower)}
-    described = "".join(f"   {member}\n" for member, value in members.items() if callable(value))
+    rows = [f"* - :py:obj:`{member}`\n     - {_summary(value)}" for member, value in members.items()]
     parts = [f"{name}\n{'=' * len(name)}", f".. automodule:: {name}"]
-    parts.append(f".. autosummary::\n   :nosignatures:\n\n{described}")
+    parts.append("\n   ".join([".. list-table::\n", *rows]))
     return "\n\n".join([*parts, *(_entry(member, value) for member, value in members.items())]) + "\n"
+
+
+def _summary(value: object) -> str:
+    """The docstring's first paragraph. autosummary would cut it off at "Eq." or "et al." instead."""
+    text = (inspect.getdoc(value) or "") if callable(value) else "A constant."
+    return re.sub(r" \[\d+\]_", "", " ".join(text.partition("\n\n")[0].split()))
 
 
 def _entry(name: str, value: object) -> str:
@@ -47,5 +53,7 @@ def setup(app: Any) -> None:
 
 def _separate_citations(app: Any, what: str, name: str, member: Any, options: Any, lines: list[str]) -> None:
     """Every docstring numbers its references from [1], and a page holds many docstrings."""
-    cite, define = re.compile(r"\[(\d+)\]_"), re.compile(r"(?<=\.\. )\[(\d+)\]")
-    lines[:] = [define.sub(rf"[#{name}-\1]", cite.sub(rf"[#{name}-\1]_", line)) for line in lines]
+    for index, line in enumerate(lines):
+        line = re.sub(r"(?<=\] )(?=[A-Z]\. )", r"\\", line)  # else an author's initial starts a lettered list
+        line = re.sub(r"\[(\d+)\]_", rf"[#{name}-\1]_", line)
+        lines[index] = re.sub(r"\.\. \[(\d+)\]", rf".. [#{name}-\1]", line)

@@ -18,7 +18,6 @@ def sphinx_settings() -> dict[str, Any]:
         "extensions": [
             "myst_nb",
             "sphinx.ext.autodoc",
-            "sphinx.ext.autosummary",
             "sphinx.ext.napoleon",
             "iqa_lib._book.reference",
         ],
@@ -40,13 +39,13 @@ def sphinx_settings() -> dict[str, Any]:
         "autodoc_preserve_defaults": True,
         "autodoc_inherit_docstrings": False,
         "autodoc_typehints": "none",
-        "autosummary_generate": False,
         "default_role": "literal",
-        "napoleon_use_ivar": True,
+        "napoleon_custom_sections": [("Attributes", "params_style")],
         "napoleon_use_rtype": False,
         "toc_object_entries_show_parents": "hide",
         # The pages
         "html_theme": "sphinx_book_theme",
+        "templates_path": [str(Path(__file__).parent / "theme")],
         "html_title": "Image quality assessment",
         "html_static_path": [str(Path(__file__).parent / "static"), str(mathjax)],
         "html_css_files": ["book.css"],
@@ -61,6 +60,5 @@ def sphinx_settings() -> dict[str, Any]:
             "use_fullscreen_button": False,
             "footer_content_items": [],
             "search_bar_text": "Search the book",
-            "show_toc_level": 2,
         },
     }

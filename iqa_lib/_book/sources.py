@@ -73,7 +73,7 @@ def _written(folder: Path) -> float:
 def _templates(committed: list[Run], own: list[Run]) -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    templates.filters |= {"tally": _tally, "linked": _linked}
+    templates.filters |= {"tally": _tally, "linked": _linked, "rounded": _rounded}
     replaced = {run.folder.resolve() for run in own}
     templates.globals |= {"committed": committed, "own": own, "verdicts": VERDICTS, "kinds": _KINDS}
     templates.globals["replaced"] = {run.name for run in committed if run.folder.resolve() in replaced}
@@ -84,6 +84,14 @@ def _tally(claims: list[dict[str, str]]) -> str:
     counts = Counter(claim["verdict"] for claim in claims)
     order = dict.fromkeys([*VERDICTS, *counts])
     return " · ".join(f"{counts[verdict]} {verdict}" for verdict in order if counts[verdict])
+
+
+def _rounded(number: str) -> str:
+    """Four significant digits, but all of a whole number's."""
+    try:
+        return f"{float(number):.0f}" if abs(float(number)) >= 1000 else f"{float(number):.4g}"
+    except ValueError:
+        return number
 
 
 def _linked(advice: str) -> str:

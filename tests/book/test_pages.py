@@ -73,8 +73,11 @@ def test_no_link_is_broken_and_nothing_is_loaded_from_outside(book):
 
 
 def test_the_notebooks_link_only_to_what_exists():
-    """The book would show such a link as plain text."""
+    """The book would show such a link as plain text, and another figure on its front page."""
     for path in NOTEBOOKS:
+        assert (
+            ROOT / "figures" / path.stem / nbformat.read(path, 4).metadata.get("iqa", {}).get("figure", "")
+        ).exists()
         prose = "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "markdown")
         for target in re.findall(r"\]\((?!http)([^)#\s]+\.[a-z]+)[)#]", prose):
             assert (path.parent / target).exists(), (path.name, target)
