@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -38,7 +38,7 @@ def reproduce(
     from .._files import results_folder
     from ._runner import parse_parameters, run_notebooks
 
-    flags = {"quick": quick, "workers": workers, "scheduler": scheduler}
+    flags: dict[str, Any] = {"quick": quick, "workers": workers, "scheduler": scheduler}
     parameters = {name: value for name, value in flags.items() if value} | parse_parameters(parameter or [])
     out = results_folder(parameters.get("out_dir") or out).absolute()
     if book_only:

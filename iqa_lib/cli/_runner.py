@@ -71,19 +71,19 @@ def run_notebooks(
     with mock.patch.dict(os.environ, IQA_DATA=str(data)), warming_up:
         for path, names in accepted.items():
             own = {name: parameters[name] for name in names & set(parameters)}
-            spares_committed = not in_place and not own.get("quick") and _is_committed_demo(out, path.stem)
+            spares_committed = not in_place and not own.get("quick") and _is_committed_demo(out, path)
             if notebook := _run(path, own, out / "demo" if spares_committed else out, in_place, said):
                 finished[path] = notebook
     _note_missing(missing_data({path.stem: notebook for path, notebook in finished.items()}), data)
     return len(finished), len(accepted) - len(finished)
 
 
-def _is_committed_demo(out: Path, name: str) -> bool:
+def _is_committed_demo(out: Path, path: Path) -> bool:
     """Committed results that needed no human scores, as the tour's. Any run is as strong, and would replace them."""
-    if out.resolve() != bundled("figures").resolve():
+    if out.resolve() != bundled("figures").resolve() or path.resolve().parent != bundled("notebooks").resolve():
         return False
     try:
-        record = json.loads((out / name / "run.json").read_text(encoding="utf-8"))
+        record = json.loads((out / path.stem / "run.json").read_text(encoding="utf-8"))
         return all(entry["evidence"] != "human" for entry in record["data"])
     except (OSError, ValueError, KeyError, TypeError):
         return False

@@ -75,9 +75,8 @@ def test_no_link_is_broken_and_nothing_is_loaded_from_outside(book):
 def test_the_notebooks_link_only_to_what_exists():
     """The book would show such a link as plain text, and another figure on its front page."""
     for path in NOTEBOOKS:
-        assert (
-            ROOT / "figures" / path.stem / nbformat.read(path, 4).metadata.get("iqa", {}).get("figure", "")
-        ).exists()
+        figure = nbformat.read(path, 4).metadata.get("iqa", {}).get("figure", "")
+        assert (ROOT / "figures" / path.stem / figure).exists()
         prose = "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "markdown")
         for target in re.findall(r"\]\((?!http)([^)#\s]+\.[a-z]+)[)#]", prose):
             assert (path.parent / target).exists(), (path.name, target)
@@ -175,3 +174,8 @@ def test_the_manual_and_the_reference_are_whole(book):
         module = ".".join(package.parts)
         described = Addresses(book / "book" / "reference" / f"{module}.html").ids
         assert {f"{module}.{name}" for name in import_module(module).__all__} <= described
+
+
+def test_the_table_of_each_papers_code_names_real_files():
+    named = re.findall(r"`([a-z]+/_\w+\.py)`", (ROOT / "docs" / "extending.md").read_text(encoding="utf-8"))
+    assert len(named) > 15 and not [name for name in named if not (ROOT / "iqa_lib" / name).exists()]
