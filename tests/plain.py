@@ -67,13 +67,24 @@ def spectral_blockiness(image):
     return np.mean(measures)
 
 
-def marziliano_blur(image):
+def edge_reach(rises):
+    """How many steps an edge lasts. A plateau counts if a rise of one level ends it."""
+    reach = 0
+    for k, rise in enumerate(rises):
+        if rise < 0 or (rise > 1 and k > reach):
+            break
+        reach = k + 1 if rise else reach
+    return reach
+
+
+def marziliano_blur(image, plateaus=True):
     g, widths = ndimage.sobel(image, axis=1, mode="nearest"), []
     power = g**2
     peaks = (power[:, 1:-1] > 4 * power.mean()) & (power[:, 1:-1] >= power[:, :-2]) & (power[:, 1:-1] > power[:, 2:])
     for i, j in np.argwhere(peaks) + (0, 1):
-        climbing = np.append(np.diff(image[i]) * g[i, j] > 0, False)
-        widths.append(climbing[j:].argmin() + np.append(climbing[:j][::-1], False).argmin())
+        rises = np.diff(image[i]) * np.sign(g[i, j])
+        rises = rises if plateaus else np.where(rises == 0, -1, rises)
+        widths.append(edge_reach(rises[j:]) + edge_reach(rises[:j][::-1]))
     return np.mean(widths)
 
 

@@ -1,6 +1,6 @@
 """The score files of the public databases, as their owners publish them.
 
-Each reader returns `image` and `reference` as written there, `score`, and whatever else the files hold.
+Each reader returns `image` and any `reference` as written there, `score`, and whatever else the files hold.
 """
 
 from pathlib import Path
@@ -109,6 +109,25 @@ def read_cidiq(path: Path, index: FileIndex) -> pd.DataFrame:
         for level in range(1, 6)
     ).set_axis(["image", "reference"], axis=1)
     return rows.assign(score=np.ravel(_mat(path)[path.stem.upper()]))
+
+
+def read_live_wild(path: Path, index: FileIndex) -> pd.DataFrame:
+    variables = {"image": "AllImages_release", "score": "AllMOS_release", "std": "AllStdDev_release"}
+    rows = pd.DataFrame({key: _mat(_beside(path, f"{name}.mat", index))[name] for key, name in variables.items()})
+    rated = rows[7:]  # the first seven trained the observers
+    return rated.assign(image="Images/" + rated["image"])
+
+
+def read_koniq(path: Path, index: FileIndex) -> pd.DataFrame:
+    """Scores from 0 to 100, which one file calls MOS_zscore and the other MOS. The rated size is preferred."""
+    table = read_table(path, {"image_name", "mos"}).rename(columns=str.lower)
+    scores = table["mos_zscore" if "mos_zscore" in table else "mos"]
+    is_full_size = any(index.best(f"1024x768/{name}", depth=2) for name in table["image_name"])
+    is_small = not is_full_size and any(index.best(f"512x384/{name}", depth=2) for name in table["image_name"])
+    folder = "512x384/" if is_small else "1024x768/"
+    rows = pd.DataFrame({"image": folder + table["image_name"], "score": to_numbers(scores)})
+    rows.attrs["scores"] = "These are the 512x384 copies; people rated 1024x768." if is_small else ""
+    return rows.assign(split=table["set"]) if "set" in table else rows
 
 
 def read_list(path: Path, index: FileIndex | None = None) -> pd.DataFrame:

@@ -65,7 +65,8 @@ def read_score_file(source: Source, path: Path, reader: Reader, index: FileIndex
         ) from error
     rows = written.reset_index(drop=True).join(meanings)
     rows["name"] = ["/".join(path_parts(name)[-source.depth :]) for name in rows["image"]]
-    rows["scene"] = [path_parts(name)[-1].rpartition(".")[0] for name in rows["reference"]]
+    # A photograph without a reference is a scene of its own.
+    rows["scene"] = [path_parts(name)[-1].rpartition(".")[0] for name in rows.get("reference", rows["image"])]
     rows["evidence"] = "human"
 
     # The images lie with the score file, or else under the nearest folder above it that has any.
@@ -74,14 +75,17 @@ def read_score_file(source: Source, path: Path, reader: Reader, index: FileIndex
         images = [next(iter(index.best(name, below=folder, depth=source.depth)), None) for name in rows["image"]]
         if any(images):
             break
-    references = {name: next(iter(index.best(name, below=folder)), None) for name in rows["reference"].unique()}
-    rows["image"], rows["reference"] = images, rows["reference"].map(references)
+    rows["image"] = images
+    if "reference" in rows:
+        references = {name: next(iter(index.best(name, below=folder)), None) for name in rows["reference"].unique()}
+        rows["reference"] = rows["reference"].map(references)
 
     present = sum(map(bool, images))
     notes = [written.attrs.get("scores", "")]
     if reader is read_list and source.name == "live":
         notes = ["Scores: realigned DMOS." if path.suffix.lower() == ".txt" else "Scores: the original DMOS."]
-    own_notes = [file for file in path.parent.iterdir() if file.name.lower() == "notes.txt"]
+    beside = {*path.parent.iterdir(), *(folder.iterdir() if source.name == "live_wild" else ())}
+    own_notes = [file for file in sorted(beside) if file.name.lower() == "notes.txt"]
     notes += [" ".join(file.read_text(encoding="utf-8", errors="replace").split()) for file in own_notes]
     if present < source.rated and f"{present} of {source.rated}" not in " ".join(notes):
         notes.append(f"This copy has {present} of {source.rated} rated images.")

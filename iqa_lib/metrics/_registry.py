@@ -30,6 +30,7 @@ from ._psnr import psnr
 from ._psnr_hvs import psnr_ha, psnr_hma, psnr_hvs, psnr_hvs_m
 from ._spectral_blockiness import spectral_blockiness
 from ._ssim import ssim
+from ._viewed import viewed_features
 from ._vifp import vifp
 
 HIGHER, LOWER = True, False
@@ -74,7 +75,8 @@ _BUILT_IN = (
     _learned("lc_nj", lc_nj_features, HIGHER, "about 0 to 100", 24, "Corchs and Gasparini 2017", _takes_bytes=True),
     _learned("color_iqm", color_iqm_features, HIGHER, "about 0 to 9", 9, "Xu, Zhu, Luo and Qu", color=True),
     _learned("fusion", fusion_features, HIGHER, "0 to 100", 64, "this project", color=True),
-    # Unlisted: an input of the authors' BIQI model.
+    # Unlisted: the inputs of fusion's default model and of the authors' BIQI model.
+    Metric("_viewed", viewed_features, HIGHER, "", 64, "this project", color=True, version=2),
     Metric("_jpeg_refitted", jpeg_quality_refitted, LOWER, "about 0 to 100", 16, "Moorthy and Bovik 2010"),
 )
 _registry = {metric.name: metric for metric in _BUILT_IN}

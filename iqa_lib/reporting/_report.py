@@ -2,6 +2,7 @@
 
 import math
 import platform
+import re
 import sys
 from importlib.metadata import version
 from typing import Any
@@ -162,7 +163,8 @@ class Report:
     def show_claims(self, pattern: str = "", *, kind: str | None = None) -> None:
         """Show the paper beside ours, for the claims whose key matches a regular expression, or those of one kind."""
         claims = self.claims()
-        claims = claims[claims.index.str.contains(pattern) & (kind is None or claims["kind"] == kind)]
+        claims = claims.loc[[key for key in claims.index if re.search(pattern, key)]]
+        claims = claims[claims["kind"] == kind] if kind else claims
         shown = claims[["claim", "published", "obtained", "low", "high", "verdict", "data", "evidence"]]
         show_table(shown.dropna(axis="columns", how="all").reset_index(drop=True))
 

@@ -12,6 +12,7 @@ from ..images._distortions import through_codec
 from ..images._reading import to_uint8
 
 Generator = np.random.Generator
+_LUMA = np.array([0.299, 0.587, 0.114])
 
 
 def _between(low: float, high: float, severity: float) -> float:
@@ -102,39 +103,99 @@ def _sharpened(image: Array, severity: float, rng: Generator) -> Array:
     return sharpen(image, _between(0.3, 4, severity))
 
 
+def _underexposed(image: Array, severity: float, rng: Generator) -> Array:
+    if rng.random() < 0.3:
+        return to_uint8(255 * (image / 255) ** _between(1.3, 5, severity))
+    return to_uint8(image * _between(0.75, 0.08, severity))
+
+
+def _overexposed(image: Array, severity: float, rng: Generator) -> Array:
+    if rng.random() < 0.3:
+        return to_uint8(255 * (image / 255) ** _between(0.75, 0.2, severity))
+    return to_uint8(image * _between(1.3, 5, severity))
+
+
+def _washed_out(image: Array, severity: float, rng: Generator) -> Array:
+    veil = image.mean() if rng.random() < 0.5 else rng.uniform(90, 220)
+    return to_uint8(veil + _between(0.8, 0.12, severity) * (image - veil))
+
+
+def _harsh(image: Array, severity: float, rng: Generator) -> Array:
+    return to_uint8(image.mean() + _between(1.6, 5, severity) * (image - image.mean()))
+
+
+def _resaturated(image: Array, severity: float, rng: Generator) -> Array:
+    luma = (image @ _LUMA)[..., None]
+    return to_uint8(luma + _between(*rng.choice([(0.6, 0.05), (1.8, 6)]), severity) * (image - luma))
+
+
+def _tinted(image: Array, severity: float, rng: Generator) -> Array:
+    direction = rng.standard_normal(3)
+    direction -= direction @ _LUMA
+    return to_uint8(image * np.exp(_between(0.12, 1, severity) * direction / np.linalg.norm(direction)))
+
+
+def _fringed(image: Array, severity: float, rng: Generator) -> Array:
+    """The channels are out of register."""
+    shifts = np.round(_between(0.8, 10, severity) * rng.standard_normal((3, 2)) * [[1], [0.2], [1]])
+    moved = [ndimage.shift(image[..., k], shifts[k], order=0, mode="nearest") for k in range(3)]
+    return np.stack(moved, axis=-1)
+
+
+def _few_colours(image: Array, severity: float, rng: Generator) -> Array:
+    picture = Image.fromarray(image)
+    palette = picture.quantize(round(_between(200, 5, severity)), Image.Quantize.FASTOCTREE)
+    dither = Image.Dither.FLOYDSTEINBERG if rng.random() < 0.6 else Image.Dither.NONE
+    return np.array(picture.quantize(palette=palette, dither=dither).convert("RGB"))
+
+
+def _colour_noise(image: Array, severity: float, rng: Generator) -> Array:
+    draw = ndimage.gaussian_filter(rng.standard_normal(image.shape), rng.choice([0, 1.2]), axes=(0, 1))
+    draw -= (draw @ _LUMA)[..., None]
+    return to_uint8(image + draw / draw.std() * _between(4, 50, severity))
+
+
 Step = Callable[[Array, float, Generator], Array]
 # How often, what to call it, and the steps in order.
 _RECIPES: tuple[tuple[float, str, tuple[Step, ...]], ...] = (
-    (12, "blur", (_gaussian,)),
+    (10, "blur", (_gaussian,)),
     (4, "blur", (_lens_or_motion,)),
     (2, "blur", (_upscaled,)),
-    (14, "noise", (_white,)),
+    (11, "noise", (_white,)),
     (4, "noise", (_correlated,)),
-    (1, "noise", (_impulses,)),
-    (14, "jpeg", (_jpeg,)),
-    (10, "compression", (_jpeg2000,)),
+    (2, "noise", (_impulses,)),
+    (12, "jpeg", (_jpeg,)),
+    (8, "compression", (_jpeg2000,)),
     (3, "compression", (_webp,)),
     (3, "compression", (_avif,)),
     (4, "compression", (_flattened,)),
-    (1, "compression", (_posterised,)),
+    (2, "compression", (_posterised,)),
     (2, "blur+noise", (_denoised,)),
     (1, "", (_sharpened,)),
-    (8, "blur+jpeg", (_gaussian, _jpeg)),
-    (8, "noise+jpeg", (_white, _jpeg)),
-    (7, "blur+noise", (_gaussian, _white)),
+    (5, "blur+jpeg", (_gaussian, _jpeg)),
+    (5, "noise+jpeg", (_white, _jpeg)),
+    (4, "blur+noise", (_gaussian, _white)),
     (2, "noise+compression", (_white, _jpeg2000)),
+    (5, "exposure", (_underexposed,)),
+    (3, "exposure", (_overexposed,)),
+    (2, "exposure+noise", (_underexposed, _white)),
+    (5, "contrast", (_washed_out,)),
+    (1, "contrast", (_harsh,)),
+    (3, "colour", (_resaturated,)),
+    (3, "colour", (_tinted,)),
+    (2, "colour", (_fringed,)),
+    (2, "colour", (_few_colours,)),
+    (2, "colour+noise", (_colour_noise,)),
 )
+KINDS = ("none", *dict.fromkeys(name for _, name, _ in _RECIPES))
 
 
-def degrade(rng: Generator) -> tuple[str, Callable[[Array, int], Array]]:
-    """Draw a recipe. Returns its name, and a function that applies it to sides that are multiples of 16."""
-    shares = np.array([recipe[0] for recipe in _RECIPES])
-    _, name, steps = _RECIPES[rng.choice(len(shares), p=shares / shares.sum())]
-
-    def make(image: Array, _: int) -> Array:
-        result = image
-        for step in steps:
-            result = step(result, rng.random() * (1 if len(steps) == 1 else 0.85), rng)
-        return image if (result == result[0, 0]).all() else result  # a constant picture has no features
-
-    return name, make
+def degrade(image: Array, rng: Generator) -> tuple[str, Array]:
+    """Draw a recipe for a picture whose sides are multiples of 16. Returns its name and the damaged picture."""
+    recipes = [recipe for recipe in _RECIPES if image.ndim == 3 or "colour" not in recipe[1]]
+    shares = np.array([share for share, _, _ in recipes])
+    _, name, steps = recipes[rng.choice(len(shares), p=shares / shares.sum())]
+    result = image
+    for step in steps:
+        result = step(result, rng.random() * (1 if len(steps) == 1 else 0.85), rng)
+    return ("none", image) if (result == result[0, 0]).all() else (name, result)  # a constant picture has no features

@@ -12,6 +12,13 @@ from ..images._reading import to_uint8
 _LEAST_SIDE = 224  # leaves a view large enough for MS-SSIM
 
 
+def plain_view(image: Array, rng: Generator) -> Array:
+    """A crop, perhaps mirrored, which keeps the rating of a photograph about as it is."""
+    height, width = (min(400, n // 16 * 16) for n in image.shape[:2])
+    top, left = rng.integers(image.shape[0] - height + 1), rng.integers(image.shape[1] - width + 1)
+    return np.ascontiguousarray(image[top : top + height, left : left + width][:, :: rng.choice([-1, 1])])
+
+
 def random_view(image: Array, rng: Generator) -> Array:
     """Another pristine picture of the same scene: rescaled, cropped, turned, and with other tones and colours."""
     picture = Image.fromarray(image)
@@ -23,7 +30,7 @@ def random_view(image: Array, rng: Generator) -> Array:
     height, width = (min(384, n // 16 * 16) for n in picture.size[::-1])
     top, left = rng.integers(picture.height - height + 1), rng.integers(picture.width - width + 1)
     view = np.asarray(picture)[top : top + height, left : left + width] / 255
-    view = np.rot90(view[:, :: rng.choice([-1, 1])], int(rng.integers(4)))
+    view = np.rot90(view[:, :: rng.choice([-1, 1])], rng.choice([0, 0, 0, 1, 3]))
     if view.ndim == 3:
         luma = view @ [0.299, 0.587, 0.114]
         saturation = rng.uniform(0.6, 1.5)

@@ -126,7 +126,7 @@ def test_a_damaged_score_file_is_named():
 
 def test_real_copies(human_data):
     found = list_databases(human_data).set_index("name")
-    assert found.images[["live", "csiq", "tid2013"]].tolist() == [662, 165, 750]
+    assert found.images[["live", "csiq", "tid2013", "live_wild"]].tolist() == [662, 165, 1750, 914]
     assert (found.scores == found.rated).drop("cidiq100").all()
     live = load_database("live", human_data, require_images=False)
     assert live.distortion.value_counts().to_dict() == {
@@ -138,6 +138,8 @@ def test_real_copies(human_data):
     }
     assert (live.score.min(), live.score.max()) == pytest.approx((-2.64, 111.77), abs=0.01)
     assert "Partial copy" in live.attrs["note"]
+    wild = load_database("live_wild", human_data, require_images=False)
+    assert (wild.score.min(), wild.score.max()) == pytest.approx((3.42, 92.43), abs=0.01) and wild.scene.is_unique
     md_ivl = load_database("md_ivl", human_data, require_images=False)
     assert md_ivl.groupby("distortion").sigma.nunique().tolist() == [7, 10]
 
@@ -147,3 +149,32 @@ def test_the_two_real_lists_of_live_md_agree():
     copies = [shutil.copyfile(shared(f"data/packed/score_lists/{name}"), name) for name in lists]
     first, second = (load_database(copy, require_images=False).set_index("name").score for copy in copies)
     np.testing.assert_allclose(first, second[first.index], atol=1e-3)
+
+
+def test_live_in_the_wild_leaves_out_the_observers_training_images():
+    names = [f"t{k}.bmp" for k in range(1, 8)] + ["3.bmp", "100.JPG"]
+    columns = {"Images": np.array(names, object)[:, None], "MOS": np.arange(9.0), "StdDev": np.ones(9)}
+    for name in names:
+        save(random_image(0), f"raw/ChallengeDB_release/Images/{'trainingImages/' * name.startswith('t')}{name}")
+    Path("raw/ChallengeDB_release/Data").mkdir()
+    for name, values in columns.items():
+        savemat(f"raw/ChallengeDB_release/Data/All{name}_release.mat", {f"All{name}_release": values})
+    wild = load_database("live_wild", "raw")
+    assert [(Path(row.image).name, row.score) for row in wild.itertuples()] == [("3.bmp", 7), ("100.JPG", 8)]
+    assert wild.reference.isna().all() and wild.attrs["higher_is_better"]
+
+
+@pytest.mark.parametrize(
+    ("file", "text"),
+    [
+        ("koniq10k_scores_and_distributions.csv", "image_name,MOS,SD,MOS_zscore\n7.jpg,3.8,0.5,77.4\n"),
+        ("koniq10k_distributions_sets.csv", "image_name,c1,MOS,SD,set\n7.jpg,0.1,77.4,0.5,test\n"),
+    ],
+)
+def test_koniq_has_one_scale_from_either_file_and_prefers_the_rated_size(file, text):
+    save(random_image(0), "raw/512x384/7.jpg"), save(random_image(1), "raw/512x384/8.jpg")
+    Path("raw", file).write_text(text)
+    small = load_database("koniq10k", "raw")
+    assert small.score.tolist() == [77.4] and "512x384 copies" in small.attrs["note"]
+    save(random_image(0), "raw/1024x768/7.jpg")
+    assert Path(load_database("koniq10k", "raw").image.item()).parent.name == "1024x768"

@@ -9,7 +9,8 @@ from sklearn.linear_model import Ridge
 from support import FIXTURES, shared
 
 from iqa_lib import IQAError, score
-from iqa_lib.learning import load_model
+from iqa_lib.images import blur
+from iqa_lib.learning import LogisticMapping, Model, load_model
 
 
 @pytest.mark.parametrize("metric", ["biqi", "niqe", "lc_bj", "fusion"])
@@ -56,3 +57,16 @@ def test_a_truncated_model_of_the_authors():
     Path("allmodel").write_bytes((source / "allmodel").read_bytes()[:9000])
     with pytest.raises(IQAError, match="allmodel: damaged"):
         load_model("brisque", "allmodel")
+
+
+def test_a_model_keeps_the_edge_widths_that_it_was_trained_on(cat):
+    smooth, mapping = blur(cat // 8, 6), LogisticMapping().fit(np.arange(60.0)[:, None], np.arange(60.0))
+    Model("lc_bj", "mine", ("marziliano_blur",), mapping, False, (), "simulated").save("new.npz")
+    with np.load("new.npz") as stored:  # the first release wrote the same, but for the option
+        np.savez("old.npz", **dict(stored) | {"model": str(stored["model"]).replace(":plateaus=true", "")})
+    for file, plateaus in ("old.npz", False), ("new.npz", True):
+        load_model("lc_bj", file).save("again.npz")
+        expected = pytest.approx(score("marziliano_blur", smooth, plateaus=plateaus), abs=0.05)
+        assert score("lc_bj", smooth, model=file) == score("lc_bj", smooth, model="again.npz") == expected
+        Path("again.npz").unlink()
+    assert score("lc_bj", smooth, model="new.npz") > 3 * score("lc_bj", smooth, model="old.npz")

@@ -33,7 +33,9 @@ def test_kernels_match_plain_versions(shape):
     image = pair(shape)[0]
     np.testing.assert_allclose(extract("brisque", image)[:18], plain.brisque_scale(image * 1.0), atol=1e-9)
     assert score("spectral_blockiness", image) == pytest.approx(plain.spectral_blockiness(image * 1.0), rel=1e-9)
-    assert score("marziliano_blur", image) == pytest.approx(plain.marziliano_blur(image * 1.0))
+    for plateaus in True, False:
+        expected = plain.marziliano_blur(image * 1.0, plateaus)
+        assert score("marziliano_blur", image, plateaus=plateaus) == pytest.approx(expected)
 
 
 def test_gmsd_matches_plain_version():
@@ -62,6 +64,18 @@ def test_immerkaer_recovers_sigma_and_ignores_profiles():
 def test_marziliano_measures_a_ramp_in_either_direction():
     edge = np.tile(np.interp(np.arange(64), [30, 36], [0, 240]), (32, 1)).astype(np.uint8)
     assert score("marziliano_blur", edge) == score("marziliano_blur", edge.T) == 6
+
+
+@pytest.mark.parametrize("name", ["rocket", "cat", "flower", "camera"])
+@pytest.mark.parametrize("contrast", [1, 0.15])
+def test_marziliano_rises_with_blur_on_smooth_pictures_too(name, contrast):
+    picture = (128 + contrast * (photograph(name, (288, 384)) - 128.0)).astype(np.uint8)
+    assert np.all(np.diff([score("marziliano_blur", blur(picture, sigma)) for sigma in (0, 1, 2, 4, 8)]) > 0)
+
+
+def test_marziliano_measures_a_ramp_of_under_one_level_a_pixel():
+    staircase = np.tile(np.clip(np.arange(100) // 5 - 4, 0, 10), (16, 1)).astype(np.uint8)
+    assert score("marziliano_blur", staircase) == 46  # from the last pixel of the floor to the first of the top
 
 
 @pytest.mark.parametrize("shape", [0.6, 1, 2])
