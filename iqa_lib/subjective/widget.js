@@ -1,16 +1,17 @@
-// Draws the screen that the kernel sends, and reports answers. Text only ever goes in as text.
+// Draws the screen that the kernel or the server sends, and reports answers. Text only ever goes in as text.
 
 const NO_ANSWER_MS = 5000;
+const NO_ANSWER = "The kernel does not answer. Your earlier votes are saved: run the cell again to carry on.";
 const KEY_NAMES = { ArrowLeft: "←", ArrowRight: "→" };
 
-function element(parent, tag, className = "", text = "") {
+export function element(parent, tag, className = "", text = "") {
   const node = parent.appendChild(document.createElement(tag));
   node.className = className;
   node.textContent = text;
   return node;
 }
 
-function button(parent, text, onClick, className = "") {
+export function button(parent, text, onClick, className = "") {
   const node = element(parent, "button", className, text);
   node.tabIndex = -1;
   node.addEventListener("click", onClick);
@@ -182,10 +183,7 @@ class RatingView {
   send(action) {
     if (!this.ready) return;
     this.setReady(false);
-    this.waiting = setTimeout(
-      () => this.report("The kernel does not answer. Your earlier votes are saved: run the cell again to carry on."),
-      NO_ANSWER_MS,
-    );
+    this.waiting = setTimeout(() => this.report(this.model.noAnswer ?? NO_ANSWER), NO_ANSWER_MS);
     const seconds = (performance.now() - this.shownAt) / 1000;
     this.model.send({ action, token: this.screen.token, answers: this.answers, seconds });
   }

@@ -1,0 +1,52 @@
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ._options import Data, Seed
+from ._output import note
+
+_DESIGNS = (
+    "A paper's classroom design: 02, 04 or 05. Or a protocol: single_stimulus, category, difference, "
+    "swiss_tournament or noise_discrimination."
+)
+
+
+def study(
+    design: Annotated[str, Argument(help=_DESIGNS)],
+    images: Annotated[str | None, Argument(help="For a protocol: a folder of pictures, or a database.")] = None,
+    ref: Annotated[Path | None, Option(help="The original of a folder's pictures, or a folder of originals.")] = None,
+    out: Annotated[
+        Path | None, Option("--out", "-o", help="The folder of votes. By default votes/class04 or votes/category.")
+    ] = None,
+    host: Annotated[str, Option(help="The address to listen on; 0.0.0.0 lets other computers in.")] = "127.0.0.1",
+    port: Annotated[
+        int | None, Option(min=0, max=65535, help="By default the study's last, or 8765; 0 takes any free one.")
+    ] = None,
+    practice: Annotated[int, Option(min=0, help="Trials to try first, which are not saved.")] = 3,
+    rounds: Annotated[int | None, Option(min=1, help="The rounds of swiss_tournament. By default 9.")] = None,
+    data: Data = None,
+    seed: Seed = 0,
+) -> None:
+    """Serve a rating study that a class joins from one link. The same command resumes it."""
+    from ..serving._protocols import choose_protocol
+    from ..serving._server import serve
+    from ..serving._study import Study
+
+    protocol = choose_protocol(design, images, ref, data, rounds)
+    folder = out or Path("votes", protocol.name)
+
+    def announce(observers: str, teacher: str) -> None:
+        print(f"Observers: {observers}\nTeacher:   {teacher}", flush=True)
+        note(f"{len(protocol)} trials for each observer. The votes go to {folder}. Ctrl+C stops the server.")
+        if host.startswith("127.") or host in ("localhost", "::1"):
+            note("Only this computer can open the links. For a class, add --host 0.0.0.0.")
+        else:
+            note("The connection is not encrypted, so use a network that you trust. Keep the teacher's link private.")
+
+    with closing(Study(protocol, folder, seed=seed, practice=practice)) as running:
+        try:
+            serve(running, host, port, announce)
+        except KeyboardInterrupt:
+            note(f"Stopped. The votes are in {folder}. The same command carries on, with the same links.")

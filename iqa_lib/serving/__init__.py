@@ -1,0 +1,1 @@
+"""The web server behind `iqa study`. It has no public names."""

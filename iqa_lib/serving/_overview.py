@@ -1,0 +1,66 @@
+"""What the teacher sees: who has done how much, and the scores so far."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+from scipy import stats
+
+from .._errors import IQAError
+from ..subjective import NoiseDiscrimination, SwissTournament, noise_decisions, opinion_scores, pair_scale
+from ..subjective._votes import STORED_COLUMNS, vote_evidence
+from ._study import Study
+
+_INTERVAL = ["score", "low", "high"]
+
+
+def overview(study: Study) -> dict[str, Any]:
+    observers, rows = [], []
+    for key, observer in study.observers.items():
+        with observer.lock:
+            session = observer.screens.session
+            own, done = list(session.rows), session.done
+        last = dict(zip(STORED_COLUMNS, own[-1])) if own else {"time": "", "evidence": session.evidence}
+        progress = {"done": done, "total": len(session.protocol), "time": last["time"], "evidence": last["evidence"]}
+        observers.append({"name": session.observer, "link": f"/{study.token}/#{key}", **progress})
+        rows += own
+    votes = pd.DataFrame(rows, columns=STORED_COLUMNS)
+    return {
+        "title": study.protocol.name,
+        "link": f"/{study.token}/",
+        "simulated": bool(rows) and vote_evidence(votes) != "human",
+        "observers": observers,
+        "tables": list(_tables(votes)),
+    }
+
+
+def _tables(votes: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    for (protocol, question), cast in votes.groupby(["protocol", "question"], sort=False):
+        if protocol == NoiseDiscrimination.name:
+            yield _table("noisier", "The share of correct choices, with Wilson's interval.", _share_correct(cast))
+        elif protocol == SwissTournament.name:
+            for scene, pairs in cast.groupby("scene"):
+                title = f"{question}: {scene}"
+                try:
+                    scale = pair_scale(pairs, prior=0.5).sort_values("score", ascending=False)
+                except IQAError:
+                    yield _table(title, "There are too few votes to link all its pictures.", pd.DataFrame())
+                else:
+                    method = "Bradley-Terry, with half a vote added to each side of a compared pair."
+                    yield _table(title, method, scale[["stimulus", "comparisons", *_INTERVAL]])
+        else:
+            means = opinion_scores(cast).stimuli.sort_index().reset_index()
+            yield _table(question, "The mean, with Student's interval.", means[["stimulus", "votes", *_INTERVAL]])
+
+
+def _share_correct(votes: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for row in noise_decisions(votes).itertuples():
+        interval = stats.binomtest(row.correct, row.trials).proportion_ci(method="wilson")
+        rows.append((f"variance {row.variance:g} × {row.ratio:g}", row.trials, row.correct / row.trials, *interval))
+    return pd.DataFrame(rows, columns=["condition", "decisions", *_INTERVAL])
+
+
+def _table(title: str, method: str, scores: pd.DataFrame) -> dict[str, Any]:
+    rows = scores.astype(object).where(scores.notna(), None).to_numpy().tolist()
+    return {"title": title, "method": method, "columns": list(scores.columns), "rows": rows}

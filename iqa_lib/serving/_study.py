@@ -1,0 +1,159 @@
+"""A study that is being served: its links' tokens, who has joined, and each observer's screens."""
+
+import json
+import re
+import secrets
+import sqlite3
+import threading
+import unicodedata
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .._errors import IQAError
+from .._files import write_atomically
+from ..subjective._screens import Screens, data_url, require_images
+from ..subjective._session import Session, vote_file
+from ..subjective._trials import Protocol
+
+FORMAT = "iqa-study/1"
+LONGEST_NAME = 60
+MOST_OBSERVERS = 1000
+_PICTURE_CACHE_BYTES = 128_000_000
+
+
+class Observer(NamedTuple):
+    screens: Screens
+    lock: threading.Lock
+
+
+class Study:
+    """Everything is on disk before it is acknowledged, so a study that was killed opens where it stood.
+
+    An observer is known by a random key that their browser made up, and never by their name.
+    """
+
+    def __init__(self, protocol: Protocol, folder: Path, *, seed: int = 0, practice: int = 3) -> None:
+        require_images(protocol)
+        self.protocol, self.folder, self._seed, self._practice = protocol, folder, seed, practice
+        self._pictures: dict[str, str] = {}
+        self._joining = threading.Lock()
+        private = folder / ".access"
+        private.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self._claim = _claim(private / "lock", folder)
+        self._path = private / "study.json"
+        try:
+            self._record = self._read_record()
+            self.observers = {entry["key"]: self._seat(k, entry) for k, entry in enumerate(self._record["observers"])}
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def token(self) -> str:
+        return self._record["token"]
+
+    @property
+    def teacher_token(self) -> str:
+        return self._record["teacher_token"]
+
+    @property
+    def port(self) -> int | None:
+        """Where it was last served."""
+        return self._record["port"]
+
+    def close(self) -> None:
+        self._claim.close()
+
+    def remember(self, **changes: Any) -> None:
+        record = self._record | changes
+        write_atomically(self._path, json.dumps(record, indent=1), durable=True)
+        self._record = record
+
+    def join(self, name: object, key: object, *, person: bool) -> None:
+        """Give a new observer the next seat. Asking again with the same key changes nothing."""
+        if not isinstance(key, str) or not re.fullmatch(r"[0-9a-f]{32}", key):
+            raise IQAError("The key must be 32 random hexadecimal digits. Reload the page.")
+        name = " ".join(name.split()) if isinstance(name, str) else ""
+        unprintable = any(unicodedata.category(character) in ("Cc", "Cs") for character in name)
+        if not _plain(name) or len(name) > LONGEST_NAME or unprintable:
+            raise IQAError(f"Give a name or code of 1 to {LONGEST_NAME} printable characters.")
+        with self._joining:
+            if key in self.observers:
+                return
+            joined = self._record["observers"]
+            taken = _plain(name) in {_plain(entry["name"]) for entry in joined}
+            if taken or vote_file(self.protocol, name, self.folder).exists():
+                raise IQAError(
+                    "That name is taken. Choose another. If it is yours, go back to the browser that you started in, "
+                    "or ask the teacher for your own link."
+                )
+            if len(joined) >= MOST_OBSERVERS:
+                raise IQAError(f"The study is full, with {MOST_OBSERVERS} observers. Tell the teacher.")
+            entry = {"name": name, "key": key, "evidence": "human" if person else "simulated"}
+            observer = self._seat(len(joined), entry)
+            self.remember(observers=[*joined, entry])
+            self.observers = self.observers | {key: observer}
+
+    def answer(self, observer: Observer, message: dict[str, Any], *, person: bool) -> dict[str, Any]:
+        """Take a message from an observer's page, and return the screen to show."""
+        with observer.lock:
+            session = observer.screens.session
+            joined_as, session.evidence = session.evidence, session.evidence if person else "simulated"
+            try:
+                observer.screens.receive(message)
+            finally:
+                session.evidence = joined_as
+            return observer.screens.current
+
+    def _read_record(self) -> dict[str, Any]:
+        design = {"protocol": self.protocol.name, "trials": len(self.protocol), "seed": self._seed}
+        if not self._path.exists():
+            tokens = {"token": secrets.token_hex(8), "teacher_token": secrets.token_hex(16)}
+            return {"format": FORMAT, "design": design, **tokens, "port": None, "observers": []}
+        try:
+            record = json.loads(self._path.read_bytes())
+            if record["format"] != FORMAT:
+                raise IQAError(f"{self._path}: its format is {record['format']}, not {FORMAT}. Upgrade iqa-lib.")
+            begun = record["design"] if record["observers"] else design
+        except (json.JSONDecodeError, UnicodeError, KeyError, TypeError) as error:
+            raise IQAError(f"{self._path}: is damaged. Restore it, or use another folder (--out).") from error
+        if begun != design:
+            raise IQAError(
+                f"{self.folder}: holds another study ({begun['protocol']}, {begun['trials']} trials, seed "
+                f"{begun['seed']}). Start that one as before, or use another folder (--out)."
+            )
+        return record | {"design": design}
+
+    def _seat(self, seat: int, entry: dict[str, str]) -> Observer:
+        session = Session(self.protocol._for_seat(seat), entry["name"], self.folder, self._seed, entry["evidence"])
+        return Observer(Screens(session, self._practice, encode=self._picture), threading.Lock())
+
+    def _picture(self, image: Any) -> str:
+        """A class sees the same files again and again, so the first to be shown stay encoded."""
+        if image in self._pictures:
+            return self._pictures[image]
+        url = data_url(image)
+        if isinstance(image, str) and sum(map(len, list(self._pictures.values()))) + len(url) < _PICTURE_CACHE_BYTES:
+            self._pictures[image] = url
+        return url
+
+
+def _plain(name: str) -> str:
+    """Names that look the same on the teacher's page are the same name."""
+    visible = "".join(character for character in name if unicodedata.category(character) != "Cf")
+    return unicodedata.normalize("NFKC", visible).casefold().strip()
+
+
+def _claim(path: Path, folder: Path) -> sqlite3.Connection:
+    """SQLite's lock works on every system, and ends with the process, however that dies."""
+    connection = None
+    try:
+        connection = sqlite3.connect(path, timeout=0, check_same_thread=False)
+        connection.execute("BEGIN EXCLUSIVE")
+    except sqlite3.Error as error:
+        if connection:
+            connection.close()
+        if "locked" in str(error):
+            raise IQAError(f"{folder}: is being served already. Stop that server, or use another folder.") from error
+        raise IQAError(f"{path}: cannot be written ({error}). Choose another folder (--out).") from error
+    return connection
