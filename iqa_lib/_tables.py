@@ -27,12 +27,20 @@ def header_key(name: object) -> str:
     return re.sub(r"[\s\-]+", "_", str(name).strip().lower())
 
 
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell.replace("\N{MINUS SIGN}", "-")))
+
+
 def read_table(path: PathLike, known_columns: Collection[str], *, sheet: str | None = None) -> pd.DataFrame:
     """A CSV or xlsx file as text cells, indexed by the row numbers that a spreadsheet shows.
 
     The header is the first row that holds the most of ``known_columns``.
     """
-    path = Path(path)
+    rows = read_rows(Path(path), known_columns, sheet=sheet)
+    return below_header(rows, find_header(rows, known_columns)[1], Path(path))
+
+
+def read_rows(path: Path, known_columns: Collection[str], *, sheet: str | None = None) -> list[list[str]]:
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -45,9 +53,7 @@ def read_table(path: PathLike, known_columns: Collection[str], *, sheet: str | N
         rows = _text_rows(_decode(content, path), path, known_columns)
     if not any(map(any, rows)):
         raise IQAError(f"{path}: the file is empty. It needs a header row and at least one row of data.")
-    table = _below_header(rows, _find_header(rows, known_columns)[1], path)
-    table.attrs["source"] = str(path)
-    return table
+    return rows
 
 
 def _decode(content: bytes, path: Path) -> str:
@@ -91,10 +97,13 @@ def _text_rows(text: str, path: Path, known_columns: Collection[str]) -> list[li
             raise IQAError(f"{path}, row {len(rows) + 1}: a quote is never closed. Close or remove it.") from error
         return rows
 
-    def fitness(delimiter: str) -> tuple[int, int]:
+    def fitness(delimiter: str) -> tuple[int, bool, int]:
         rows = split(text[:50_000], delimiter)[:_HEADER_SEARCH_ROWS]
-        matches, header = _find_header(rows, known_columns)
-        return matches, len(rows[header]) if rows else 0
+        matches, header = find_header(rows, known_columns)
+        width = len(rows[header]) if rows else 0
+        # Without a header, decimal commas split the rows as evenly as the true separator does.
+        even = delimiter != "," and width > 1 and all(len(row) == width for row in rows[header:-1] if any(row))
+        return matches, even and len(rows) > header + 1, width
 
     return split(text, max(",;\t|", key=fitness), strict=True)
 
@@ -112,10 +121,10 @@ def _workbook_rows(content: bytes, path: Path, sheet: str | None, known_columns:
         sheets = [[[as_text(cell) for cell in row] for row in page.iter_rows(values_only=True)] for page in pages]
     except (zipfile.BadZipFile, KeyError, ValueError, OSError, SyntaxError) as error:
         raise IQAError(f"{path}: the workbook cannot be read ({error}). Save it again as .xlsx or CSV.") from error
-    return max(sheets, key=lambda rows: (_find_header(rows, known_columns)[0], bool(rows)))
+    return max(sheets, key=lambda rows: (find_header(rows, known_columns)[0], bool(rows)))
 
 
-def _find_header(rows: list[list[str]], known_columns: Collection[str]) -> tuple[int, int]:
+def find_header(rows: list[list[str]], known_columns: Collection[str]) -> tuple[int, int]:
     """How many known columns the header has, and its position."""
     filled = [(position, row) for position, row in enumerate(rows[:1000]) if any(row)][:_HEADER_SEARCH_ROWS]
     if not filled:
@@ -123,13 +132,17 @@ def _find_header(rows: list[list[str]], known_columns: Collection[str]) -> tuple
     widths = [sum(map(bool, row)) for _, row in filled]
     usual = Counter(width for width in widths if width > 1).most_common(1)
     enough = max(2, usual[0][0] - 1) if usual else 1  # a title is narrower than the table under it
-    matches = [sum(header_key(cell) in known_columns for cell in row) * (n > 1) for (_, row), n in zip(filled, widths)]
+    matches = [len(set(map(header_key, row)) & set(known_columns)) * (n > 1) for (_, row), n in zip(filled, widths)]
+    for k, (_, row) in enumerate(filled):
+        # Under a row that is as wide, one with numbers is data, even if its image is called "reference".
+        if matches[k] == 1 and any(map(is_number, row)) and any(width >= widths[k] - 1 > 1 for width in widths[:k]):
+            matches[k] = 0
     if max(matches):
         return max(matches), filled[matches.index(max(matches))][0]
     return 0, next(position for (position, _), width in zip(filled, widths) if width >= enough)
 
 
-def _below_header(rows: list[list[str]], header_position: int, path: Path) -> pd.DataFrame:
+def below_header(rows: list[list[str]], header_position: int, path: Path) -> pd.DataFrame:
     header = rows[header_position]
     while not header[-1]:
         header.pop()
@@ -158,6 +171,7 @@ def _below_header(rows: list[list[str]], header_position: int, path: Path) -> pd
     unnamed = [position for position, name in enumerate(header) if not name]
     blank = [position for position in unnamed if not (table.iloc[:, position] != "").any()]
     table.columns = [name or f"column_{position + 1}" for position, name in enumerate(table.columns)]
+    table.attrs["source"] = str(path)
     return table.drop(columns=table.columns[blank])
 
 

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -11,18 +12,27 @@ _METHODS = (
     "For ratings: mean (the default), zscore, zscore_all, difference, bt500, zscore_bt500, p913, p913_bt500, p910. "
     "For pairs: points, bradley_terry (the default), thurstone."
 )
+_LAYOUTS = "What a row is: long (a vote), wide (a stimulus), observer_rows (an observer) or pairs (a choice)."
 
 
 def mos(
-    files: Annotated[
-        list[Path], Argument(metavar="VOTES...", help="CSV or xlsx files, long or wide, or folders of them.")
-    ],
+    files: Annotated[list[Path], Argument(metavar="VOTES...", help="CSV, xlsx or JSON files, or folders of them.")],
     method: Annotated[str | None, Option(help=_METHODS)] = None,
     question: Annotated[str | None, Option(help="Which question, if the votes answer several.")] = None,
     observers: Annotated[bool, Option("--observers", help="Print the observers' statistics instead.")] = False,
     column: Annotated[
         list[str] | None, Option(metavar="ROLE=NAME", help="Name a column, as in observer=Rater.")
     ] = None,
+    layout: Annotated[str | None, Option(help=_LAYOUTS)] = None,
+    header: Annotated[
+        bool | None, Option("--header/--no-header", help="Whether the first row names the columns.", show_default=False)
+    ] = None,
+    vote_columns: Annotated[
+        list[str] | None, Option("--votes", metavar="NAMES", help="The columns of votes, as in 'Q*' or Ann,Bo.")
+    ] = None,
+    ignore: Annotated[list[str] | None, Option(metavar="NAMES", help="Columns to leave out.")] = None,
+    where: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="Keep only the rows with this value.")] = None,
+    labels: Annotated[str | None, Option(help="What the answers stand for, as in 'Awful=1;Fine=2'.")] = None,
     prior: Annotated[float, Option(help="Votes added to both sides of each compared pair.")] = 0.0,
     style: FormatOption = Format.table,
 ) -> None:
@@ -32,10 +42,20 @@ def mos(
     from ..subjective._pairs import MODELS
     from ..subjective._votes import one_question
 
-    if any("=" not in entry for entry in column or []):
-        raise IQAError("--column takes ROLE=NAME, such as --column observer=Rater.")
-    columns = {role: name for role, _, name in (entry.partition("=") for entry in column or [])}
-    votes = one_question(subjective.read_votes(files, columns=columns), question)
+    votes = subjective.read_votes(
+        files,
+        columns=_assignments(column, "--column takes ROLE=NAME, such as --column observer=Rater."),
+        layout=layout,
+        header=header,
+        vote_columns=vote_columns or (),
+        ignore=ignore or (),
+        where=_assignments(where, "--where takes NAME=VALUE, such as --where task=rating."),
+        labels=_label_values(labels or ""),
+    )
+    note(votes.attrs["read_as"])
+    votes = one_question(votes, question)
+    scores = votes["score"]
+    note(f"Votes: {len(votes)}, from {scores.min():g} to {scores.max():g}. Observers: {votes['observer'].nunique()}.")
     method = (method or ("bradley_terry" if "other" in votes and (votes["other"] != "").any() else "mean")).replace(
         "-", "_"
     )
@@ -54,3 +74,21 @@ def mos(
     else:
         table = subjective.pair_scale(votes, method, prior=prior)
     print_frame(table, style)
+
+
+def _assignments(entries: list[str] | None, usage: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for entry in entries or []:
+        name, equals, value = entry.partition("=")
+        if not equals:
+            raise IQAError(usage)
+        if found.setdefault(name, value) != value:
+            raise IQAError(f"{name} is given twice. {usage} For several columns of votes, use --votes.")
+    return found
+
+
+def _label_values(text: str) -> dict[str, float]:
+    entry = r"\s*(.+?)\s*=\s*([+-]?\d+(?:\.\d+)?)\s*(?:[;,]|$)"
+    if re.sub(entry, "", text).strip():
+        raise IQAError("--labels takes answers and their numbers, such as --labels 'Awful=1;Fine=2'.")
+    return {label: float(value) for label, value in re.findall(entry, text)}

@@ -114,7 +114,8 @@ class _ColourAndSpatial(ClassDesign):
             seen_once += block
             for task in range(3):
                 for k in rng.permutation(len(shown)):
-                    yield self._trial(task, *shown[k], rng)
+                    row, repeat = shown[k]
+                    yield self._trial(task, row, repeat, rng)
 
     def _trial(self, task: int, row: Any, repeat: bool, rng: np.random.Generator) -> Trial:
         if task < 2:

@@ -71,14 +71,12 @@ def simulate_class(
         PSNR, a rendering harms either colour or spatial quality, and the calibration images are evenly spaced.
     """
     design = class_design(paper)
-    if np.ndim(stop_after) and np.shape(stop_after) != (observers,):
-        raise IQAError(
-            f"stop_after has {np.size(stop_after)} numbers for {observers} observers. Give one, or one each."
-        )
+    lasts = np.asarray(len(design) if stop_after is None else stop_after)
+    if lasts.ndim and len(lasts) != observers:
+        raise IQAError(f"stop_after has {len(lasts)} numbers for {observers} observers. Give one, or one for each.")
     truth = _truth_from_psnr(design.stimuli) if truth is None else truth
     votes = simulate_votes(design, truth, observers=observers, rng=rng)
-    lasts = np.broadcast_to(len(design) if stop_after is None else stop_after, observers)
-    for (observer, own), last in zip(votes.groupby("observer", sort=False), lasts):
+    for (observer, own), last in zip(votes.groupby("observer", sort=False), np.broadcast_to(lasts, observers)):
         write_votes(own[own["trial"] <= last], vote_file(design, observer, Path(folder)))
 
 

@@ -9,7 +9,7 @@ from scipy import stats
 from .._errors import IQAError, unknown, warn
 from .._types import Array
 from ._grouping import Groups
-from ._votes import Source, one_question, vote_evidence
+from ._votes import Source, ratings, vote_evidence
 
 # How the votes are normalised, and what is then rejected.
 METHODS = {
@@ -34,7 +34,8 @@ class OpinionScores:
     ----------
     stimuli
         score, its standard error se, the 95% interval low and high, the number of votes used, and evidence.
-        For "p910", se follows from the observers' inconsistencies, and residual_se from the stimulus's own votes.
+        For "p910", se follows from the stimulus's own residuals, as in the Recommendation's reference code, and is
+        also called residual_se. model_se follows from the observers' inconsistencies alone.
     observers
         votes and rejected; and, where the method gives them, bias, inconsistency, outlier_share and asymmetry.
     """
@@ -68,7 +69,7 @@ def opinion_scores(votes: Source, method: str = "mean", *, question: str | None 
     """
     if method not in METHODS:
         raise unknown("method", method, METHODS)
-    table, (normalising, rejecting) = one_question(votes, question), METHODS[method]
+    table, (normalising, rejecting) = ratings(votes, question), METHODS[method]
     if "other" in table and (table["other"] != "").any():
         raise IQAError("These votes choose between pairs. Use the method points, bradley_terry or thurstone.")
     table = _differences(table) if normalising == "difference" else table
@@ -91,7 +92,8 @@ def opinion_scores(votes: Source, method: str = "mean", *, question: str | None 
 
     count = stimuli.sum(kept)
     if normalising == "model":
-        score, se, residual_se, about["bias"], about["inconsistency"] = _alternate(x, stimuli, observers)
+        score, model_se, residual_se, about["bias"], about["inconsistency"] = _alternate(x, stimuli, observers)
+        se = np.where(count > 1, residual_se, np.nan)  # a lone vote is fitted exactly
         reach = stats.norm.ppf(0.975) * se
     else:
         score, se = stimuli.mean(x, kept), stimuli.deviation(x, kept) / np.sqrt(np.maximum(count, 1))
@@ -99,7 +101,7 @@ def opinion_scores(votes: Source, method: str = "mean", *, question: str | None 
         reach = stats.t.ppf(0.975, sizes - 1)[which] * se
     columns = {"score": score, "se": se, "low": score - reach, "high": score + reach, "votes": count.astype(int)}
     if normalising == "model":
-        columns["residual_se"] = residual_se
+        columns |= {"residual_se": residual_se, "model_se": model_se}
     result = pd.DataFrame(columns, index=pd.Index(stimuli.names, name="stimulus")).assign(evidence=vote_evidence(table))
     for few, problem in (
         (count == 0, "no vote left, and no score"),
@@ -177,9 +179,9 @@ def _alternate(x: Array, stimuli: Groups, observers: Groups) -> tuple[Array, ...
             f"The P.910 model fits the observer {observers.names[exact.argmax()]!r} exactly, who then decides alone. "
             "It needs more votes from each observer and for each stimulus; try p913."
         )
-    se = stimuli.sum((1 / (variance + 1e-8))[observers.codes]) ** -0.5
+    model_se = stimuli.sum((1 / (variance + 1e-8))[observers.codes]) ** -0.5
     residual_se = stimuli.deviation(residuals, ones, 0) / np.sqrt(stimuli.sum(ones))
-    return score + bias.mean(), se, residual_se, bias - bias.mean(), np.sqrt(variance)
+    return score + bias.mean(), model_se, residual_se, bias - bias.mean(), np.sqrt(variance)
 
 
 def observer_correlations(votes: Source, *, question: str | None = None) -> pd.DataFrame:
@@ -189,7 +191,7 @@ def observer_correlations(votes: Source, *, question: str | None = None) -> pd.D
     with the mean of the other observers. The columns intra_pairs and inter_pairs count those pairs; with under
     three of them, or constant votes, r is undefined and left empty.
     """
-    table = one_question(votes, question)
+    table = ratings(votes, question)
     by_both = table.groupby(["observer", "stimulus"], sort=False)["score"]
     later = table.assign(first=by_both.transform("first"))[by_both.cumcount() > 0]
     own = by_both.mean().reset_index()

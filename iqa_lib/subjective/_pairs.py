@@ -17,7 +17,10 @@ def pair_votes(votes: Source) -> pd.DataFrame:
     if "other" not in table or (table["other"] == "").any():
         raise IQAError("These votes are ratings, not choices between pairs. Use a method such as mean.")
     if not table["score"].between(0, 1).all() or (table["stimulus"] == table["other"]).any():
-        raise IQAError("A pair vote needs two different stimuli, and a score of 1 if the first was chosen or 0 if not.")
+        raise IQAError(
+            "A pair vote needs two different stimuli, and a score of 1 if the first was chosen, 0 if not, or 0.5 for "
+            "a tie."
+        )
     return table if "scene" in table else table.assign(scene="")
 
 

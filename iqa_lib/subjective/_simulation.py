@@ -12,7 +12,7 @@ from .._errors import IQAError
 from .._types import Seed
 from ._opinion_scores import opinion_scores
 from ._trials import Protocol, Question, Trial, observer_rng, vote_rows
-from ._votes import STORED_COLUMNS, Source, one_question
+from ._votes import STORED_COLUMNS, Source, ratings
 
 Truth: TypeAlias = pd.Series | pd.DataFrame | Mapping[str, float]
 
@@ -55,7 +55,7 @@ def estimate_observers(votes: Source, scale: tuple[float, float], *, question: s
     Lapses are the excess of votes over three deviations from their expected value, relative to how often a
     random answer would land that far off.
     """
-    table, width = one_question(votes, question), scale[1] - scale[0]
+    table, width = ratings(votes, question), scale[1] - scale[0]
     fit = opinion_scores(table, "p910")
     observers = fit.observers.loc[table["observer"]]
     expected = fit.stimuli["score"][table["stimulus"]].to_numpy() + observers["bias"].to_numpy()

@@ -1,7 +1,8 @@
 """Votes as one tidy table, from whatever shape they were saved in."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
@@ -10,11 +11,10 @@ import pandas as pd
 
 from .._errors import IQAError, unknown, warn
 from .._files import write_atomically
-from .._tables import header_key, read_table
 from .._text import to_csv
 from .._types import PathLike
 from ..databases._table import evidence_of
-from ._vote_layouts import FORMAT, KNOWN_HEADERS, VERSION, read_live_release_1, tidy_votes
+from ._vote_layouts import FORMAT, LAYOUTS, VERSION, Options, tidy_votes
 
 STORED_COLUMNS = (
     "format",
@@ -37,18 +37,37 @@ STORED_COLUMNS = (
 Source: TypeAlias = PathLike | pd.DataFrame
 
 
-def read_votes(source: Source | Iterable[Source], *, columns: Mapping[str, str] | None = None) -> pd.DataFrame:
+def read_votes(
+    source: Source | Iterable[Source],
+    *,
+    columns: Mapping[str, str] | None = None,
+    layout: str | None = None,
+    header: bool | None = None,
+    vote_columns: str | Sequence[str] = (),
+    ignore: str | Sequence[str] = (),
+    where: Mapping[str, str] | None = None,
+    labels: Mapping[str, float] | None = None,
+) -> pd.DataFrame:
     """Read and merge votes: a file, a DataFrame, a folder of a whole class's files, or several of these.
 
-    A long table has a row for each vote, with the columns observer, stimulus and score, or a usual synonym. A
-    wide one has a row for each stimulus and a column for each observer. Pair votes have winner and loser; or
-    stimulus, other, and a score of 1 if `stimulus` was chosen and 0 if not. Empty scores and rows marked
-    is_training are left out, and a vote of the widget's that is in two files counts once.
+    ``attrs["read_as"]`` says which layout was found, and which columns were taken for what. A table that speaks
+    against that reading is refused. Empty scores and rows marked is_training are left out, and a vote of the
+    widget's that is in two files counts once. docs/studies.md lists the layouts and exports.
 
     Parameters
     ----------
     columns
         The table's own name for a column, such as ``{"observer": "Kürzel"}``.
+    layout
+        What a row is: "long" (a vote), "wide" (a stimulus), "observer_rows" (an observer) or "pairs" (a choice).
+    header
+        Whether a file has one. Without it the columns are column_1, column_2 and so on.
+    vote_columns, ignore
+        The columns that hold a wide table's votes, and columns to leave out. In a name, * stands for anything.
+    where
+        Keep only the rows with these values, such as ``{"task": "rating"}``.
+    labels
+        The number that each answer stands for, such as ``{"Awful": 1, "Fine": 2}``.
 
     Examples
     --------
@@ -56,10 +75,20 @@ def read_votes(source: Source | Iterable[Source], *, columns: Mapping[str, str] 
     >>> read_votes(wide)[["observer", "stimulus", "score"]].values.tolist()
     [['o1', 'a', 5.0], ['o1', 'b', 2.0], ['o2', 'a', 4.0]]
     """
+    layout = layout and layout.replace("-", "_")
+    if layout and layout not in LAYOUTS:
+        raise unknown("layout", layout, LAYOUTS)
+    chosen, ignored = ([names] if isinstance(names, str) else names for names in (vote_columns, ignore))
+    options = Options(columns or {}, layout, header, chosen, ignored, where or {}, labels or {})
     sources = [source] if isinstance(source, str | os.PathLike | pd.DataFrame) else list(source)
-    tables = [tidy_votes(table, columns or {}) for item in sources for table in _tables(item, columns or {})]
+    items = [item for given in sources for item in _files_or_table(given)]
+    tables, read_alike = [], defaultdict(list)
+    for item in items:
+        table, read_as = tidy_votes(item, options, one_of_many=len(items) > 1)
+        tables.append(table)
+        read_alike[read_as].append(str(item) if isinstance(item, Path) else "The table")
     if not any(map(len, tables)):
-        place = source if isinstance(source, str | os.PathLike) else "The input"
+        place = ", ".join(str(given) for given in sources if not isinstance(given, pd.DataFrame)) or "The input"
         raise IQAError(f"{place}: holds no votes. Give a CSV or xlsx file of votes, or a folder of them.")
     votes = pd.concat(tables, ignore_index=True)
     for column in set(votes) - {"score", "trial", "sitting", "repeat", "seconds", "is_reference"}:
@@ -70,7 +99,8 @@ def read_votes(source: Source | Iterable[Source], *, columns: Mapping[str, str] 
         clashes = votes[(votes["format"] != "") & votes.duplicated(vote)]
         if len(clashes):
             warn(f"Two runs use the observer name {clashes['observer'].iloc[0]!r}, and count as one person's votes.")
-    votes.attrs = {}
+    lines = [f"{first}{f' and {len(more)} more' if more else ''}: {how}" for how, (first, *more) in read_alike.items()]
+    votes.attrs = {"read_as": "\n".join(lines)}
     return votes.drop(columns="format", errors="ignore")
 
 
@@ -79,19 +109,17 @@ def write_votes(votes: pd.DataFrame, path: PathLike) -> None:
     write_atomically(path, to_csv(votes.assign(format=f"{FORMAT}/{VERSION}")).encode("utf-8-sig"))
 
 
-def _tables(source: Source, columns: Mapping[str, str]) -> list[pd.DataFrame]:
+def _files_or_table(source: Source) -> Sequence[Path | pd.DataFrame]:
     if isinstance(source, pd.DataFrame):
         named_index = source.index.name is not None or source.index.dtype.kind == "O"
         return [source.reset_index() if named_index else source.reset_index(drop=True)]
     path = Path(source)
-    files = [path]
-    if path.is_dir():
-        files = sorted(file for file in path.rglob("*") if file.suffix.lower() in (".csv", ".xlsx", ".tsv"))
-        files = [file for file in files if not file.name.startswith((".", "~$"))]
-    known = KNOWN_HEADERS | set(map(header_key, columns.values()))
-    return [
-        read_live_release_1(file) if "subjectscores" in file.name.lower() else read_table(file, known) for file in files
-    ]
+    if not path.is_dir():
+        return [path]
+    hidden = (".", "~$", "__MACOSX")
+    files = sorted(f for f in path.rglob("*") if not any(part.startswith(hidden) for part in f.relative_to(path).parts))
+    tables = [file for file in files if file.suffix.lower() in (".csv", ".xlsx", ".tsv")]
+    return tables or [file for file in files if file.suffix.lower() == ".json"]
 
 
 def one_question(votes: Source, question: str | None) -> pd.DataFrame:
@@ -110,6 +138,21 @@ def one_question(votes: Source, question: str | None) -> pd.DataFrame:
     if table.empty:
         raise IQAError("There are no votes to analyse. Check the selection.")
     return table if question is None else table[table["question"] == question]
+
+
+def ratings(votes: Source, question: str | None) -> pd.DataFrame:
+    """The votes on one question. A name that occurs in several scenes becomes scene/name."""
+    table = one_question(votes, question)
+    if "scene" not in table:
+        return table
+    placed = table[["scene", "stimulus"]].drop_duplicates().dropna()
+    placed = placed[placed["scene"] != ""]
+    shared = placed["stimulus"][placed["stimulus"].duplicated()]
+    if shared.empty:
+        return table
+    prefix = table["scene"].astype(str) + "/"
+    columns = [table[name] for name in ("stimulus", "reference") if name in table]
+    return table.assign(**{names.name: names.mask(names.isin(shared), prefix + names.astype(str)) for names in columns})
 
 
 def vote_evidence(votes: pd.DataFrame) -> str:

@@ -40,12 +40,12 @@ def test_ratings(name):
         ours, tolerance = opinion_scores(cast, method, ddof=0), 1e-4 if method == "p910" else 1e-6
         np.testing.assert_allclose(
             ours.stimuli.loc[stimuli.stimulus, ["score", "se"]],
-            stimuli[[column, f"{column}_se"]],
+            stimuli[[column, "ap2_se" if method == "p910" else f"{column}_se"]],
             atol=tolerance,
             err_msg=column,
         )
         if method == "p910":
-            np.testing.assert_allclose(ours.stimuli.residual_se[stimuli.stimulus], stimuli.ap2_se, atol=tolerance)
+            np.testing.assert_allclose(ours.stimuli.model_se[stimuli.stimulus], stimuli.ap_se, atol=tolerance)
         found = ours.observers.rename(index=lambda name: name.removesuffix(".0")).loc[observers.observer.astype(str)]
         for quantity in "rejected", "bias", "inconsistency":
             if f"{column}_{quantity}" in observers:

@@ -37,6 +37,16 @@ def test_the_mean_has_students_interval():
     assert (found.low, found.high) == pytest.approx(stats.ttest_1samp(row, 0).confidence_interval())
 
 
+def test_p910s_interval_follows_from_each_stimuluss_own_residuals():
+    fit = opinion_scores(WIDE, "p910")
+    residuals = (WIDE - fit.observers.bias).sub(fit.stimuli.score, axis=0)
+    reach = 1.959964 * residuals.std(axis=1, ddof=0) / residuals.count(axis=1) ** 0.5
+    np.testing.assert_allclose((fit.stimuli.high - fit.stimuli.score)[reach.index], reach, rtol=1e-5)
+    lone = pd.DataFrame({"o1": [50.0]}, pd.Index(["lone"], name="image"))
+    with pytest.warns(IQAWarning, match="one vote"):
+        assert np.isnan(opinion_scores(pd.concat([WIDE, lone]), "p910").stimuli.low["lone"])
+
+
 def test_z_scores_follow_the_two_sigma_rule():
     z = (WIDE - WIDE.mean()) / WIDE.std()
     kept = z.where(z.sub(z.mean(axis=1), axis=0).abs().le(2 * z.std(axis=1), axis=0))
@@ -65,7 +75,7 @@ def test_unanimous_images_reject_nobody():
 
 
 def test_undefined_values_are_announced():
-    with pytest.warns(IQAWarning, match="never vary"):
+    with pytest.warns(IQAWarning, match="never vary"), pytest.warns(IQAWarning, match="taking lazy as observers"):
         assert opinion_scores(WIDE.assign(lazy=50), "zscore").observers.rejected["lazy"]
     with pytest.warns(IQAWarning, match="one vote"):
         opinion_scores(WIDE[["o1"]])
