@@ -1,6 +1,7 @@
 """Votes as one tidy table, from whatever shape they were saved in."""
 
 import os
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -99,6 +100,8 @@ def read_votes(
         clashes = votes[(votes["format"] != "") & votes.duplicated(vote)]
         if len(clashes):
             warn(f"Two runs use the observer name {clashes['observer'].iloc[0]!r}, and count as one person's votes.")
+    for column in {"stimulus", "scene"} & set(votes):
+        _doubt_spellings(votes[column])
     lines = [f"{first}{f' and {len(more)} more' if more else ''}: {how}" for how, (first, *more) in read_alike.items()]
     votes.attrs = {"read_as": "\n".join(lines)}
     return votes.drop(columns="format", errors="ignore")
@@ -107,6 +110,16 @@ def read_votes(
 def write_votes(votes: pd.DataFrame, path: PathLike) -> None:
     """Save a tidy table of votes, such as a class's merged files or a simulation, in the widget's format."""
     write_atomically(path, to_csv(votes.assign(format=f"{FORMAT}/{VERSION}")).encode("utf-8-sig"))
+
+
+def _doubt_spellings(names: pd.Series) -> None:
+    spellings: dict[str, str] = {}
+    for name in map(str, names.unique()):
+        earlier = spellings.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
+        if earlier != name:
+            return warn(
+                f"The {names.name} names {earlier!a} and {name!a} count as two. If they are one, spell it one way."
+            )
 
 
 def _files_or_table(source: Source) -> Sequence[Path | pd.DataFrame]:

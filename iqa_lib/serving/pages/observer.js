@@ -40,9 +40,9 @@ function stored(use) {
 // This tab comes back by itself. The browser only offers to, since the next person may be another.
 function remember(key, screen) {
   stored(() => {
+    if (screen.kind === "finished") return [sessionStorage, localStorage].forEach((store) => store.removeItem(STORED));
     sessionStorage.setItem(STORED, key);
-    if (screen.kind === "finished") localStorage.removeItem(STORED);
-    else localStorage.setItem(STORED, JSON.stringify({ key, name: screen.observer }));
+    localStorage.setItem(STORED, JSON.stringify({ key, name: screen.observer }));
   });
 }
 

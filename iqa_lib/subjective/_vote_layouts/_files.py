@@ -50,7 +50,7 @@ def _is_header(row: list[str], below: list[list[str]], matches: int, reading: Re
     if not row[0] and not all(map(is_number, first_below)):
         return True
     shapes = set(map(stem, under))
-    if texts and all(is_picture(cell) or stem(cell) in shapes for cell in texts):
+    if is_picture(row[0]) or (texts and all(is_picture(cell) or stem(cell) in shapes for cell in texts)):
         return False
     if len(texts) > 1:
         return True

@@ -11,7 +11,7 @@ from . import _names
 from ._doubts import LONG_ADVICE, refuse_counts, refuse_long, refuse_other_numbers
 from ._long import file_as_observer
 from ._reading import Reading, as_text, listing
-from ._values import filled, may_hold_votes, to_votes
+from ._values import filled, is_label, may_hold_votes, to_votes
 
 _MOMENT = re.compile(r"(\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}|\w{3,9} \d{1,2}, \d{4})(\b|T).*")
 _IDENTITIES = ("name", "your_name", "username", "email", "email_address", "code", "id")
@@ -132,10 +132,9 @@ def _column_of_names(table: pd.DataFrame, chosen: list[str], by_observer: bool, 
     if not free:
         return None
     first, cells = free[0], filled(table[free[0]])
-    if not may_hold_votes(table[first], reading) or not all(is_number(cell) or " " in cell for cell in cells):
-        return first
     if not all(map(is_number, cells)):
-        return first if len(cells) == len(table) and first not in _names.numbered_series(free) else None
+        like_the_rest = first in _names.numbered_series(free) or _names.is_picture(first)
+        return None if like_the_rest and _mostly(cells, lambda cell: is_number(cell) or is_label(cell)) else first
     values = pd.Series([float(cell.replace(",", ".")) for cell in cells])
     in_order = len(values) == len(table) and values.is_monotonic_increasing
     if first in _names.numbered_series(free) or _names.is_picture(first):
