@@ -147,6 +147,8 @@ def test_another_host_and_a_clean_stop():
     with Server("noise-discrimination", "--host", "localhost") as server:
         assert server.link.startswith("http://localhost:")
         Observer(server.link, "o1", random.Random(0)).rate(1)
+        [(_, decisions, share, low, high)] = request(server.teacher + "overview")[1]["tables"][0]["rows"]
+        assert decisions == 1 and share in (low, high) and high - low == pytest.approx(1.96**2 / (1 + 1.96**2), 1e-4)
         server.process.send_signal(signal.SIGINT)
         assert "The same command carries on" in server.process.communicate(timeout=30)[1]
     assert len(read_votes("votes/noise_discrimination")) == 1
