@@ -15,15 +15,26 @@ from ._version import __version__
 
 if TYPE_CHECKING:
     from ._parallel import use_workers
-    from ._scoring import diagnose, extract, score
+    from ._scoring import diagnose, extract, quality_map, score
     from .databases import load_database
 
-__all__ = ["IQAError", "IQAWarning", "__version__", "diagnose", "extract", "load_database", "score", "use_workers"]
+__all__ = [
+    "IQAError",
+    "IQAWarning",
+    "__version__",
+    "diagnose",
+    "extract",
+    "load_database",
+    "quality_map",
+    "score",
+    "use_workers",
+]
 
 # Imported on first use, so that `iqa --help` does not wait for NumPy.
 _HOMES = {
     "diagnose": "._scoring",
     "extract": "._scoring",
+    "quality_map": "._scoring",
     "score": "._scoring",
     "load_database": ".databases",
     "use_workers": "._parallel",

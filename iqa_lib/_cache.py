@@ -4,6 +4,7 @@ Files are replaced in one step and carry a checksum, so runs can share a cache a
 """
 
 import hashlib
+import io
 import os
 import time
 import zlib
@@ -17,9 +18,9 @@ import numpy as np
 from ._errors import IQAError, warn
 from ._files import write_atomically
 from ._types import Array, ImageLike
-from .images._reading import load_pixels
+from .images._reading import load_stored, name_of
 
-_READER_VERSION = 1  # raise it when the same file is read into other pixels
+_READER_VERSION = 2  # raise it when the same file is read into other pixels
 _SETTLED = 3  # seconds; a file changed more recently could change again without its times showing it
 
 
@@ -40,8 +41,12 @@ def content_digest(image: ImageLike) -> str:
             settled = time.time() - max(s.st_mtime, s.st_ctime) > _SETTLED
             digest = _file_digest if settled else _file_digest.__wrapped__
             return digest(Path(image).absolute(), (s.st_dev, s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns))
-    pixels = load_pixels(image)  # for a path, this says what is wrong with it
-    return hashlib.sha256(f"{pixels.shape} {pixels.dtype}".encode() + pixels.tobytes()).hexdigest()
+    if isinstance(image, io.BytesIO):
+        return hashlib.sha256(image.getvalue()).hexdigest()
+    stored = load_stored(image, name_of(image), None)  # for a path, this says what is wrong with it
+    layout = f"{stored.values.shape} {stored.values.dtype}".encode()
+    mask = b"" if stored.masked is None else stored.masked.tobytes()
+    return hashlib.sha256(layout + stored.values.tobytes() + mask).hexdigest()
 
 
 @lru_cache(maxsize=2**15)

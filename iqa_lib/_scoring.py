@@ -1,4 +1,4 @@
-"""From an image to its features, its score or its diagnosis."""
+"""From an image to its features, its score, its map or its diagnosis."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -9,13 +9,17 @@ from ._cache import cached, content_digest
 from ._errors import IQAError, warn
 from ._files import cache_folder
 from ._types import Array, ImageLike, PathLike
-from .metrics._metric import Extractor, Metric, Picture
-from .metrics._registry import get_extractor
+from .images._color import LUMAS
+from .metrics._doubts import doubts
+from .metrics._metric import Extractor, Metric
+from .metrics._picture import Picture, read_pair
+from .metrics._registry import get_extractor, get_metric
 
 if TYPE_CHECKING:
     from .learning import Model
 
 ModelLike: TypeAlias = "Model | PathLike | None"
+WARNING_SEPARATOR = " | "
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class Diagnosis:
         The probability of each distortion, most likely first. Empty if the metric does not tell them apart.
     warning
         Why the score should not be trusted, or empty.
+    note
+        How the image was looked at, such as "luma", where that is not plain from the metric's name.
     """
 
     score: float
@@ -37,6 +43,7 @@ class Diagnosis:
     model: str
     distortions: dict[str, float]
     warning: str
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -55,9 +62,9 @@ class Scorer:
         from .learning import load_model  # scikit-learn is slow to import, and formulas do without it
 
         loaded = load_model(metric, model)
-        if extractor.options:
+        if extractor.options != extractor.crops:
             raise IQAError(f"The model of {extractor.metric.name} fixes its options. Give them to `extract` only.")
-        return cls(extractor.metric, tuple(map(get_extractor, loaded.inputs)), loaded)
+        return cls(extractor.metric, tuple(get_extractor(spec, **extractor.crops) for spec in loaded.inputs), loaded)
 
     @property
     def higher_is_better(self) -> bool:
@@ -66,6 +73,15 @@ class Scorer:
     @property
     def model_name(self) -> str:
         return self.model.name if self.model else ""
+
+    @property
+    def note(self) -> str:
+        """What the table, the summary and the score file say beside each score of this scorer."""
+        if not self.metric.needs_reference:
+            return ""
+        if luma := self.extractors[0].luma:
+            return LUMAS[luma]
+        return "" if self.metric.color else "RGB"
 
     def predict(self, features: Array) -> Array:
         return self.model.estimator.predict(features) if self.model else features[:, 0]
@@ -76,24 +92,22 @@ class Scorer:
         if np.isnan(value):
             raise IQAError(f"{image.name}: the model {self.model_name} gives NaN. It may be damaged; rebuild it.")
         estimator: Any = self.model.estimator if self.model else None
-        distortions, warning = {}, ""
+        distortions, warnings = {}, doubts(self.extractors[0], image, reference)
         if hasattr(estimator, "distortion_probabilities"):
             pairs = zip(estimator.distortions_, estimator.distortion_probabilities(features)[0].tolist())
             distortions = dict(sorted(pairs, key=lambda pair: -pair[1]))
         if hasattr(estimator, "is_unfamiliar") and estimator.is_unfamiliar(features)[0]:
-            warning = "unlike anything the model was trained on; do not rely on this score"
-        return Diagnosis(value, self.higher_is_better, self.model_name, distortions, warning)
-
-
-def _pictures(image: ImageLike, reference: ImageLike | None, **reading: float | None) -> tuple[Picture, Picture | None]:
-    return Picture(image, "image", **reading), None if reference is None else Picture(reference, "reference", **reading)
+            warnings.append("unlike anything the model was trained on; do not rely on this score")
+        return Diagnosis(
+            value, self.higher_is_better, self.model_name, distortions, WARNING_SEPARATOR.join(warnings), self.note
+        )
 
 
 def cached_fidelity(metric: str, pair: tuple[ImageLike, ImageLike]) -> float:
     """A full-reference formula on (image, reference), through the same cache entries as ``extract_features``."""
     extractor = get_extractor(metric)
     key = (extractor.identity, *map(content_digest, pair))
-    return float(cached(cache_folder(), key, lambda: extractor(*_pictures(*pair)))[0])
+    return float(cached(cache_folder(), key, lambda: extractor(*read_pair(*pair)))[0])
 
 
 def score(
@@ -102,6 +116,7 @@ def score(
     reference: ImageLike | None = None,
     model: ModelLike = None,
     *,
+    mask: ImageLike | None = None,
     data_range: float | None = None,
     max_megapixels: float | None = None,
     **options: Any,
@@ -113,13 +128,17 @@ def score(
     metric
         A name from ``iqa metrics``.
     image, reference
-        A path, a PIL image or an array. Metrics that need no reference ignore it.
+        A path, an open file, a PIL image, an array or a tensor. Metrics that need no reference ignore it.
     model
         For a learned metric: "authors", a path or a ``Model``. By default the one that we trained.
+    mask
+        For "psnr", "ssim" and "gmsd": True or white at the pixels to score. The others have no part in the score,
+        and nor have those that a masked array masks.
     data_range, max_megapixels
-        As for ``read_image``.
+        As for ``read_image``. In a pair of two types, ``data_range`` goes to the image that it fits.
     **options
-        The metric's own, such as ``color=True`` for "psnr_hma" or ``luma="studio"``.
+        The metric's own, such as ``color=True`` or ``luma="studio"``. ``crop_border=4`` leaves out four pixels
+        on each side, and ``crop_to_common=True`` keeps the top left of a pair whose sizes differ.
 
     Examples
     --------
@@ -127,11 +146,50 @@ def score(
     >>> round(score("psnr", dark, light), 2)
     28.13
     """
-    pictures = _pictures(image, reference, data_range=data_range, max_megapixels=max_megapixels)
-    result = Scorer.of(metric, model, **options)(*pictures)
-    if result.warning:
-        warn(f"{pictures[0].name}: {result.warning}.")
+    if mask is not None and "mask" in get_metric(metric).options:  # a registered function's own option
+        options["mask"], mask = mask, None
+    scorer = Scorer.of(metric, model, **options)
+    pictures = read_pair(image, reference, mask, data_range=data_range, max_megapixels=max_megapixels)
+    result = scorer(*pictures)
+    for warning in filter(None, result.warning.split(WARNING_SEPARATOR)):
+        warn(f"{pictures[0].name}: {warning}.")
     return result.score
+
+
+def quality_map(
+    metric: str,
+    image: ImageLike,
+    reference: ImageLike,
+    *,
+    mask: ImageLike | None = None,
+    data_range: float | None = None,
+    max_megapixels: float | None = None,
+    **options: Any,
+) -> np.ma.MaskedArray:
+    """Where an image differs from its reference. The arguments are those of :func:`score`.
+
+    Returns
+    -------
+    MaskedArray
+        (H, W), aligned with the image. For "psnr", the squared error in grey levels, whose mean is the MSE. For
+        "ssim", the local SSIM, whose mean is the score. For "gmsd", the similarity of gradients, whose standard
+        deviation is the score; each value covers 2x2 pixels. What the score leaves out is masked: a cropped
+        border, the rim where SSIM's window does not fit, and every window that touches a masked pixel.
+
+    Examples
+    --------
+    >>> from iqa_lib.images import jpeg, photograph
+    >>> original = photograph("astronaut")
+    >>> local = quality_map("ssim", jpeg(original, 10), original)
+    >>> local.shape == original.shape[:2], round(float(local.mean()), 2)
+    (True, 0.85)
+    """
+    extractor = get_extractor(metric, **options)
+    pictures = read_pair(image, reference, mask, data_range=data_range, max_megapixels=max_megapixels)
+    values = extractor.map(*pictures)
+    for warning in doubts(extractor, *pictures):
+        warn(f"{pictures[0].name}: {warning}.")
+    return values
 
 
 def diagnose(
@@ -172,5 +230,5 @@ def extract(
     >>> extract("biqi", photograph("cat"), wavelet="bior4.4").shape
     (18,)
     """
-    pictures = _pictures(image, reference, data_range=data_range, max_megapixels=max_megapixels)
+    pictures = read_pair(image, reference, data_range=data_range, max_megapixels=max_megapixels)
     return get_extractor(metric, **options)(*pictures)

@@ -1,7 +1,7 @@
 """Type aliases shared by the whole library."""
 
 import os
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ from PIL import Image
 
 Array: TypeAlias = NDArray[Any]
 PathLike: TypeAlias = str | os.PathLike[str]
-ImageLike: TypeAlias = Array | Image.Image | PathLike
+ImageLike: TypeAlias = Array | Image.Image | PathLike | IO[bytes]
 Seed: TypeAlias = int | np.random.Generator | None
 
 # (H, W) or (H, W, 3) on the 0-255 scale: uint8 if every value is whole, else float64.

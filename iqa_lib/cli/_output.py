@@ -1,5 +1,6 @@
 """Print results as a table, CSV or JSON."""
 
+import io
 import json
 import math
 import sys
@@ -14,14 +15,26 @@ def note(text: str) -> None:
     print(text, file=sys.stderr)
 
 
+def use_utf8() -> None:
+    """Windows would write redirected output in the local code page."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors)
+
+
 def print_frame(table: Any, style: Format) -> None:
-    header, rows = list(map(str, table.columns)), list(table.itertuples(index=False, name=None))
+    print_aligned(list(map(str, table.columns)), list(table.itertuples(index=False, name=None)), style)
+
+
+def print_aligned(header: Sequence[str], rows: Sequence[Sequence[Any]], style: Format) -> None:
     widths = [max(len(_text(cell)) for cell in column) for column in zip(header, *rows)]
     print_rows(header, rows, style, widths)
 
 
 def print_rows(header: Sequence[str], rows: Iterable[Sequence[Any]], style: Format, widths: Sequence[int]) -> None:
     """Each row is written as it arrives. JSON is closed even if the rows break off."""
+    if style is Format.csv:
+        use_utf8()
+    widths = list(widths)
 
     def line(cells: Sequence[Any]) -> str:
         if style is Format.csv:
@@ -31,6 +44,8 @@ def print_rows(header: Sequence[str], rows: Iterable[Sequence[Any]], style: Form
     count = 0
     try:
         for count, row in enumerate(rows, start=1):
+            if style is Format.table:
+                widths = [max(width, len(_text(cell))) for width, cell in zip(widths, row)]
             if style is Format.json:
                 text = ("[\n" if count == 1 else ",\n") + json.dumps(dict(zip(header, map(_json, row))))
             else:

@@ -10,7 +10,7 @@ from .._files import data_folder
 from .._types import PathLike
 from ._demo import demo_database
 from ._layouts import read_list
-from ._locating import FileIndex
+from ._locating import DatabaseIndex, tid_edition_in
 from ._manifest import read_manifest
 from ._public import MissingDatabaseError, is_list_of, keep_present, read_public, read_score_file
 from ._sources import SOURCES, Source, get_source, how_to_get
@@ -53,7 +53,7 @@ def load_database(
         return demo_database()
     if not path.suffix and len(path.parts) == 1:
         source = get_source(path.name, also=("demo", "the path of a CSV file"))
-        return read_public(source, FileIndex(data_folder(root)), require_images=require_images)
+        return read_public(source, DatabaseIndex(data_folder(root)), require_images=require_images)
     if not path.is_file():
         raise IQAError(f"{path}: no such file. Give a CSV or xlsx file, or a name from `iqa data list`.")
     listed = _listed_source(path)
@@ -61,7 +61,8 @@ def load_database(
         folder = Path(root) if root else None
         return read_manifest(path, folder, higher_is_better=higher_is_better, require_images=require_images)
     for folder in [Path(root)] if root else [path.parent, data_folder()]:
-        database = read_score_file(listed, path.absolute(), read_list, FileIndex(folder))
+        index = DatabaseIndex(folder, tid_edition_in(str(path)) or "2013")
+        database = read_score_file(listed, path.absolute(), read_list, index)
         if database["image"].notna().any():
             break
     else:
@@ -101,7 +102,7 @@ def database_or_demo(asked: PathLike | None, preferred: str, root: PathLike | No
 
 def list_databases(root: PathLike | None = None) -> pd.DataFrame:
     """For each public database: how many scores and images are in the data folder, and how to get the rest."""
-    index, rows = FileIndex(data_folder(root)), []
+    index, rows = DatabaseIndex(data_folder(root)), []
     for source in SOURCES.values():
         scores = images = 0
         advice = how_to_get(source)

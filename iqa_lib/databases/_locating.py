@@ -1,11 +1,18 @@
 """Find files whatever their letter case and whichever folders enclose them."""
 
+import filecmp
 import os
 import re
 import unicodedata
 from collections import defaultdict
 from fnmatch import fnmatchcase
+from functools import cache
 from pathlib import Path
+
+from .._errors import IQAError
+
+_TID = re.compile(r"tid[-_]?(2008|2013)")
+_TID_FILES = re.compile(r"i\d\d(_\d\d_\d)?\.bmp|mos_with_names\.txt")
 
 
 def _folded(name: str) -> str:
@@ -32,7 +39,7 @@ class FileIndex:
             visited.add(real)
             folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")
             for name in files:
-                self._by_name[_folded(name)].append(f"{parent}{os.sep}{name}")
+                self._by_name[_folded(name)].append(f"{parent.rstrip(os.sep)}{os.sep}{name}")
 
     def matching(self, pattern: str) -> list[Path]:
         return sorted(
@@ -41,7 +48,7 @@ class FileIndex:
 
     def best(self, written: str, *, below: Path | None = None, depth: int = 1) -> list[str]:
         """The files that share the longest ending with a written path, of at least ``depth`` parts."""
-        wanted, prefix = path_parts(written)[::-1], f"{below or self.root}{os.sep}".replace(os.sep * 2, os.sep)
+        wanted, prefix = path_parts(written)[::-1], str(below or self.root).rstrip(os.sep) + os.sep
         shared = {
             path: len(os.path.commonprefix([wanted, path_parts(path)[::-1]]))
             for path in (self._by_name.get(wanted[0], ()) if wanted else ())
@@ -49,3 +56,35 @@ class FileIndex:
         }
         longest = max([depth, *shared.values()])
         return [path for path, count in shared.items() if count == longest]
+
+
+class DatabaseIndex(FileIndex):
+    """For the public databases, whose lists give bare names: a name leads to one picture, or is an error.
+
+    TID2008 and TID2013 have the same file names for other images, so only one ``tid_edition`` is looked at.
+    """
+
+    def __init__(self, root: Path, tid_edition: str = "2013") -> None:
+        super().__init__(root)
+        edition_of = cache(lambda folder: tid_edition_in(folder.removeprefix(str(self.root.parent))))
+        for name in filter(_TID_FILES.fullmatch, self._by_name):
+            paths = self._by_name[name]
+            paths[:] = [path for path in paths if edition_of(path.rpartition(os.sep)[0]) in (None, tid_edition)]
+
+    def best(self, written: str, *, below: Path | None = None, depth: int = 1) -> list[str]:
+        found = super().best(written, below=below, depth=depth)
+        for other in found[1:]:
+            if not filecmp.cmp(found[0], other, shallow=False):
+                raise IQAError(
+                    f"{written} could be {found[0]} or {other}, which differ. Move the score file beside the right "
+                    "one's folder, or take the other out of the data folder."
+                )
+        return found
+
+
+def tid_edition_in(path: str) -> str | None:
+    """The year in the innermost part of a path that names one edition of TID."""
+    for part in path_parts(path)[::-1]:
+        if len(years := set(_TID.findall(part))) == 1:
+            return years.pop()
+    return None

@@ -1,152 +1,101 @@
-"""Turn an image file or a PIL image into an array of its stored values."""
+"""Turn an image file into its stored values, with the decoder that its first bytes call for."""
 
 import io
 import os
 import struct
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
-import numpy as np
-from PIL import ExifTags, Image, UnidentifiedImageError
+from PIL import UnidentifiedImageError
 
 from .._errors import IQAError
-from .._types import Array, PathLike
+from .._types import PathLike
+from ._deep import decode_deep_jpeg, decode_heif
+from ._formats import FORMATS_READ, HEAD, RAW, TIFF_SIGNATURES, not_read, unread_by_content, unread_by_name
+from ._jpeg_xl import JPEG_XL_SIGNATURES, decode_jpeg_xl
+from ._pillow import DECODING_ERRORS, corrupt, decode_with_pillow
+from ._stored import SizeLimit, Stored
 
-DEFAULT_MAX_MEGAPIXELS = 200.0
-IMAGE_SUFFIXES = frozenset(
-    {".avif", ".bmp", ".gif", ".j2k", ".jfif", ".jp2", ".jpe", ".jpeg", ".jpf", ".jpg", ".jpx"}
-    | {".pgm", ".png", ".pnm", ".ppm", ".tif", ".tiff", ".webp"}
-)
-_FORMATS = ("AVIF", "BMP", "GIF", "JPEG", "JPEG2000", "PNG", "PPM", "TIFF", "WEBP")
-_DECODING_ERRORS = (OSError, SyntaxError, ValueError, EOFError, RuntimeError, TypeError, IndexError, struct.error)
-# EXIF orientation: (mirror left to right first, quarter turns anticlockwise).
-_TO_UPRIGHT = {2: (True, 0), 3: (False, 2), 4: (True, 2), 5: (True, 1), 6: (False, 3), 7: (True, 3), 8: (False, 1)}
+_HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
 
 
-class _PillowLimit:
-    """Lift Pillow's process-wide size limit while any thread is decoding under ours."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._users = 0
-        self._saved: int | None = None
-
-    @contextmanager
-    def lifted(self) -> Iterator[None]:
-        with self._lock:
-            if self._users == 0:
-                self._saved, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
-            self._users += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if self._users == 0:
-                    Image.MAX_IMAGE_PIXELS = self._saved
-
-
-_pillow_limit = _PillowLimit()
-
-
-def check_size(width: int, height: int, name: str, max_megapixels: float | None) -> None:
-    setting = max_megapixels or os.environ.get("IQA_MAX_MEGAPIXELS") or DEFAULT_MAX_MEGAPIXELS
+def decode_file(source: PathLike | IO[bytes], limit: SizeLimit) -> Stored:
+    name = limit.name
     try:
-        limit = float(setting)
-    except ValueError:
-        raise IQAError(f"IQA_MAX_MEGAPIXELS is {setting!r}. Set it to a number, such as 200.") from None
-    if width * height > limit * 1e6:
-        raise IQAError(
-            f"{name}: {width}x{height} is {width * height / 1e6:.4g} megapixels, over the limit of {limit:g}. "
-            "Raise the limit with max_megapixels, --max-megapixels or IQA_MAX_MEGAPIXELS."
-        )
-
-
-def decode_file(path: PathLike, *, max_megapixels: float | None, upright: bool) -> Array:
-    path = Path(path)
-    if path.is_dir():
-        raise IQAError(f"{path}: this is a folder. Give an image file.")
-    try:
-        with _pillow_limit.lifted(), Image.open(path) as picture:
-            if picture.format not in (*_FORMATS, "MPO"):
-                raise UnidentifiedImageError
-            check_size(*picture.size, str(path), max_megapixels)
-            return _stored_values(picture, path, upright)
+        with _opened(source, name) as file:
+            return _decode(file, limit)
     except IQAError:
         raise
     except FileNotFoundError:
-        raise IQAError(f"{path}: no such file. Check the path.") from None
+        raise IQAError(f"{name}: no such file. Check the path.") from None
     except PermissionError:
-        raise IQAError(f"{path}: permission denied. Make the file readable.") from None
+        raise IQAError(f"{name}: permission denied. Make the file readable.") from None
     except UnidentifiedImageError:
-        raise IQAError(f"{path}: not an image, or a damaged one. Formats read: {', '.join(_FORMATS)}.") from None
-    except _DECODING_ERRORS as error:
-        raise IQAError(f"{path}: the image is truncated or corrupt ({error}). Copy or export it again.") from error
+        if kind := unread_by_name(name):
+            raise not_read(name, kind) from None
+        raise IQAError(f"{name}: not an image, or a damaged one. Give a file in one of {FORMATS_READ}.") from None
+    except DECODING_ERRORS as error:
+        raise corrupt(name, error) from error
 
 
-def _stored_values(picture: Image.Image, path: Path, upright: bool) -> Array:
-    is_tiff = picture.format == "TIFF"
-    orientation = picture.getexif().get(ExifTags.Base.Orientation, 1) if upright or is_tiff else 1
-    mirror, turns = _TO_UPRIGHT.get(orientation, (False, 0))
-    values = _deep_values(picture, path)
-    if values is None:
-        values = decode_picture(picture, str(path))
-        if is_tiff:  # Pillow turns TIFFs upright by itself, and no other format
-            values = np.rot90(values, -turns)[:, :: -1 if mirror else 1]
-    return np.rot90(values[:, :: -1 if mirror else 1], turns) if upright else values
-
-
-def _deep_values(picture: Image.Image, path: Path) -> Array | None:
-    """Colour with more than 8 bits a channel, which Pillow would cut down to 8."""
-    if picture.mode not in ("RGB", "RGBA", "LA"):
-        return None
-    if picture.format == "TIFF" and max(picture.getexif().get(ExifTags.Base.BitsPerSample, (8,))) > 8:
-        import tifffile
-
-        with tifffile.TiffFile(path) as tiff:
-            page = tiff.pages.first
-            return np.moveaxis(page.asarray(), page.axes.index("S"), -1)
-    if picture.format not in ("PNG", "JPEG2000"):
-        return None
-    with path.open("rb") as file:
-        head = file.read(65536 if picture.format == "JPEG2000" else 32)
-    # The depth is byte 24 of a PNG, and byte 42 of a JPEG 2000 codestream.
-    depth = head[24] if picture.format == "PNG" else head[head.find(b"\xff\x4f\xff\x51") + 42] + 1
-    if not 8 < depth <= 16:
-        return None
-    import imagecodecs
-
-    if picture.format == "PNG":
-        return imagecodecs.png_decode(path.read_bytes())
-    return np.round(imagecodecs.jpeg2k_decode(path.read_bytes()) * (65535 / (2**depth - 1))).astype(np.uint16)
-
-
-def decode_picture(picture: Image.Image, name: str) -> Array:
-    """Grey or RGB values, with a last channel of alpha where there is transparency."""
+def in_memory(file: IO[bytes], name: str) -> io.BytesIO:
+    """A copy of a whole open file, which can be read again and again."""
+    if isinstance(file, io.TextIOBase):
+        raise IQAError(f"{name}: is open as text. Open it with mode 'rb'.")
     try:
-        picture.load()
-    except _DECODING_ERRORS as error:
-        raise IQAError(f"{name}: the image is truncated or corrupt ({error}). Copy or export it again.") from error
-    if picture.mode == "F" or picture.mode.startswith("I"):
-        values = np.asarray(picture)
-        holds_16_bits = picture.mode == "I" and picture.format in ("PNG", "PPM")
-        return values.astype(np.uint16) if holds_16_bits else values
-    if picture.mode == "CMYK" and picture.info.get("icc_profile"):
-        picture = _cmyk_through_profile(picture, name)
-    if picture.has_transparency_data:
-        mode = "LA" if picture.mode in ("L", "LA", "La") else "RGBA"
+        if isinstance(file, io.BytesIO):
+            content = file.getvalue()
+        else:
+            if hasattr(file, "seekable") and file.seekable():
+                file.seek(0)
+            content = file.read()
+    except (OSError, ValueError) as error:
+        raise IQAError(f"{name}: cannot be read ({error}). Give a file that is open with mode 'rb'.") from error
+    copy = io.BytesIO(content)
+    copy.name = name
+    return copy
+
+
+@contextmanager
+def _opened(source: PathLike | IO[bytes], name: str) -> Iterator[IO[bytes]]:
+    if not isinstance(source, str | os.PathLike):
+        yield in_memory(source, name)
+    elif Path(source).is_dir():
+        raise IQAError(f"{name}: this is a folder. Give an image file.")
     else:
-        mode = "L" if picture.mode in ("1", "L") else "RGB"
-    return np.asarray(picture if picture.mode == mode else picture.convert(mode))
+        with Path(source).open("rb") as file:
+            yield file if file.seekable() else in_memory(file, name)
 
 
-def _cmyk_through_profile(picture: Image.Image, name: str) -> Image.Image:
-    from PIL import ImageCms
+def _decode(file: IO[bytes], limit: SizeLimit) -> Stored:
+    head = file.read(HEAD)
+    file.seek(0)
+    if kind := unread_by_content(head):
+        raise not_read(limit.name, kind)
+    if head.startswith(TIFF_SIGNATURES):
+        if unread_by_name(limit.name) == RAW:
+            raise not_read(limit.name, RAW)
+        from ._tiff import decode_tiff
 
+        return decode_tiff(file, limit)
+    if head.startswith(JPEG_XL_SIGNATURES):
+        return decode_jpeg_xl(file.read(), limit)
+    if _is_heif(head):
+        return decode_heif(file.read(), limit)
     try:
-        profile = io.BytesIO(picture.info["icc_profile"])
-        return ImageCms.profileToProfile(picture, profile, ImageCms.createProfile("sRGB"), outputMode="RGB") or picture
-    except ImageCms.PyCMSError as error:
-        raise IQAError(f"{name}: its CMYK colour profile is unusable ({error}). Export the image as RGB.") from error
+        return decode_with_pillow(file, limit)
+    except UnidentifiedImageError:
+        file.seek(0)
+        if head.startswith(b"\xff\xd8\xff") and (stored := decode_deep_jpeg(file.read(), limit)):
+            return stored
+        raise
+
+
+def _is_heif(head: bytes) -> bool:
+    """AVIF has the same container, and lists its brand in the same box."""
+    if head[4:8] != b"ftyp" or head[8:12] not in _HEIF_BRANDS:
+        return False
+    brands = head[8 : struct.unpack(">I", head[:4])[0]]
+    return b"avif" not in brands and b"avis" not in brands

@@ -4,6 +4,7 @@ import io
 import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -11,23 +12,27 @@ from PIL import Image
 from .._errors import IQAError, warn
 from .._files import write_atomically
 from .._types import Array, ImageLike, PathLike, Pixels
-from ._decoding import IMAGE_SUFFIXES, check_size, decode_file, decode_picture
-
-_WHOLE = 1e-3  # float32 holds a grey level to about 2e-5
+from ._arrays import stored_array
+from ._decoding import decode_file
+from ._formats import format_in_folder, not_read
+from ._pillow import picture_values, tags_of
+from ._ranges import WHOLE, on_255_scale
+from ._stored import SizeLimit, Stored, turned_upright
 
 
 def read_image(
     image: ImageLike, *, data_range: float | None = None, max_megapixels: float | None = None, upright: bool = False
 ) -> Array:
-    """Read a path, a PIL image or an array as every metric sees it.
+    """Read a path, an open file, a PIL image or an array as every metric sees it.
 
     Transparency is laid over white. EXIF rotation and RGB colour profiles are not applied: turning a JPEG
-    can move its block grid, and the metrics are defined on stored values.
+    can move its block grid, and the metrics are defined on stored values. An array has its channels last, or
+    first where its shape shows that.
 
     Parameters
     ----------
     data_range
-        The value of white. By default 255 for uint8, 65535 for uint16 and 1 for floats.
+        The value of white. By default that of the file's depth, or 255 for uint8, 65535 for uint16 and 1 for floats.
     max_megapixels
         Larger images are refused from their header. By default ``$IQA_MAX_MEGAPIXELS``, or 200.
     upright
@@ -51,96 +56,67 @@ def public_form(pixels: Pixels) -> Array:
     return pixels if pixels.dtype == np.uint8 else pixels / 255
 
 
+def is_open_file(image: object) -> bool:
+    return hasattr(image, "read") and not hasattr(image, "__array__")
+
+
 def name_of(image: ImageLike, role: str = "image") -> str:
     """What an error message calls the image."""
-    return os.fspath(image) if isinstance(image, str | os.PathLike) else getattr(image, "filename", "") or f"The {role}"
+    if isinstance(image, str | os.PathLike):
+        return os.fspath(image)
+    name = getattr(image, "name" if is_open_file(image) else "filename", "")
+    return name if name and isinstance(name, str) else f"The {role}"
 
 
 def load_pixels(
-    image: ImageLike,
-    *,
-    data_range: float | None = None,
-    max_megapixels: float | None = None,
-    upright: bool = False,
-    role: str = "image",
+    image: ImageLike, *, data_range: float | None = None, max_megapixels: float | None = None, upright: bool = False
 ) -> Pixels:
-    name = name_of(image, role)
-    if isinstance(image, str | os.PathLike):
-        values = decode_file(image, max_megapixels=max_megapixels, upright=upright)
-    elif isinstance(image, Image.Image):
-        check_size(*image.size, name, max_megapixels)
-        values = decode_picture(image, name)
-    else:
-        values = np.asarray(image)
-    _check_layout(values, name)
-    check_size(values.shape[1], values.shape[0], name, max_megapixels)
-    pixels = _on_255_scale(values, data_range, name)
-    if pixels.ndim == 3 and pixels.shape[2] in (2, 4):
-        pixels = _over_white(pixels, name)
-    if pixels.ndim == 3 and (pixels.shape[2] == 1 or _is_grey(pixels)):
-        pixels = pixels[..., 0]
-    # One memory layout, so that each kernel is compiled once.
-    return np.require(pixels, requirements=["C", "W", "A", "E"])
-
-
-def _check_layout(values: Array, name: str) -> None:
-    if values.dtype.kind not in "buif":
-        raise IQAError(f"{name}: holds {values.dtype} values, not pixels. Give a path, a PIL image or a numeric array.")
-    if values.size == 0 or values.ndim not in (2, 3) or (values.ndim == 3 and values.shape[2] > 4):
-        raise IQAError(
-            f"{name}: its shape is {values.shape}. Give (height, width) or (height, width, channels), "
-            "with one to four channels last."
-        )
-
-
-def _on_255_scale(values: Array, data_range: float | None, name: str) -> Pixels:
-    if data_range is not None and not 0 < data_range < np.inf:
-        raise IQAError(f"data_range is {data_range}. Give the value of white, such as 1, 255 or 4095.")
-    if values.dtype == np.uint8 and data_range in (None, 255):
-        return values
-    low, high = float(values.min()), float(values.max())
-    if not np.isfinite([low, high]).all():
-        raise IQAError(f"{name}: holds NaN or infinite values. Replace them before scoring.")
-    white = data_range or _implied_range(values, low, high, name)
-    if high > 2 * white:
-        raise IQAError(f"{name}: its values reach {high:g}, far over data_range={white:g}. Give the value of white.")
-    pixels = np.multiply(values, 255 / white, dtype=np.float64)
-    tolerance = 0.07 if values.dtype == np.float16 else _WHOLE
-    strips = np.array_split(pixels, len(pixels) // 256 + 1)
-    in_range = low >= -_WHOLE / 255 * white and high <= (1 + _WHOLE / 255) * white
-    if in_range and all(np.abs(strip - np.rint(strip)).max() <= tolerance for strip in strips):
-        return np.rint(pixels, out=pixels).astype(np.uint8)
+    name = name_of(image)
+    stored = load_stored(image, name, max_megapixels)
+    pixels, warnings = to_pixels(stored, data_range, name)
+    if stored.masked is not None:
+        warnings.append("its mask is not kept here, and masked pixels were filled. Call its method `filled` first")
+    for warning in warnings:
+        warn(f"{name}: {warning}.")
+    if upright and stored.tags:
+        return np.ascontiguousarray(turned_upright(pixels, stored.tags.orientation))
     return pixels
 
 
-def _implied_range(values: Array, low: float, high: float, name: str) -> float:
-    kind = values.dtype.kind
-    if kind == "u" and values.dtype.itemsize == 2:
-        colour = values[..., :-1] if values.ndim == 3 and values.shape[2] in (2, 4) else values
-        brightest = int(colour.max())
-        if 0 < brightest < 4096 and (colour % 257).any():
-            likely = 255 if brightest < 256 else 1023 if brightest < 1024 else 4095
-            warn(
-                f"{name}: 16-bit values that reach only {brightest} look like 12-bit or shallower data, and will be "
-                f"scored as a nearly black image. If so, give data_range={likely} (--data-range {likely})."
+def load_stored(image: Any, name: str, max_megapixels: float | None) -> Stored:
+    limit = SizeLimit(name, max_megapixels)
+    if isinstance(image, str | os.PathLike) or is_open_file(image):
+        return decode_file(image, limit)
+    if isinstance(image, Image.Image):
+        limit.check(*image.size)
+        return Stored(picture_values(image, name), tags=tags_of(image) if image.format else None)
+    stored = stored_array(image, name)
+    limit.check(*stored.values.shape[1::-1])
+    return stored
+
+
+def to_pixels(stored: Stored, data_range: float | None, name: str) -> tuple[Pixels, list[str]]:
+    """The pixels that metrics see, and the warnings of every step so far."""
+    if not stored.values.size:
+        raise IQAError(f"{name}: has no pixels. Check the image.")
+    pixels, warnings = on_255_scale(stored, data_range, name)
+    if pixels.ndim == 3 and pixels.shape[2] in (2, 4):
+        pixels, alpha = pixels[..., :-1], pixels[..., -1:]
+        if alpha.min() < 255 - WHOLE:
+            pixels = _over_white(pixels, alpha, stored.premultiplied)
+            warnings.append(
+                "has transparent pixels, which were laid over white. Flatten it first for another background"
             )
-        return 65535
-    if kind == "b" or (kind == "f" and low >= -1e-6 and high <= 1 + 1e-6):
-        return 1
-    if kind in "iu" and low >= 0 and high <= 255:
-        return 255
-    raise IQAError(
-        f"{name}: {values.dtype} values from {low:g} to {high:g} have no clear range. "
-        "Give data_range, the value of white (such as data_range=255, or --data-range 255)."
-    )
+    if pixels.ndim == 3 and (pixels.shape[2] == 1 or _is_grey(pixels)):
+        pixels = pixels[..., 0]
+    # One memory layout, so that each kernel is compiled once.
+    return np.require(pixels, requirements=["C", "W", "A", "E"]), [*stored.warnings, *warnings]
 
 
-def _over_white(pixels: Pixels, name: str) -> Pixels:
-    colour, alpha = pixels[..., :-1], pixels[..., -1:]
-    if alpha.min() >= 255 - _WHOLE:
-        return colour
-    warn(f"{name}: has transparent pixels, which were laid over white. Flatten it first for another background.")
-    if pixels.dtype == np.uint8:
+def _over_white(colour: Pixels, alpha: Pixels, premultiplied: bool) -> Pixels:
+    if premultiplied:
+        return np.minimum(colour, alpha) + (255 - alpha)
+    if colour.dtype == np.uint8:
         return (255 - ((255 - colour).astype(np.uint16) * alpha + 127) // 255).astype(np.uint8)
     return 255 - (255 - colour) * (alpha / 255)
 
@@ -167,8 +143,17 @@ def write_png(pixels: Pixels, path: PathLike) -> None:
     write_atomically(path, png_bytes(pixels))
 
 
-def find_images(folder: PathLike, on_error: Callable[[str], None] | None = None) -> Iterator[Path]:
-    """The image files below a folder, in order of name. Hidden files and folders are passed over."""
+def find_images(folder: PathLike) -> Iterator[Path]:
+    """The image files below a folder that can be read, with a warning for each of the others."""
+    for path, unread_format in walk_images(folder):
+        if unread_format:
+            warn(f"{not_read(str(path), unread_format)} It was left out.")
+        else:
+            yield path
+
+
+def walk_images(folder: PathLike, on_error: Callable[[str], None] | None = None) -> Iterator[tuple[Path, str]]:
+    """Each image below a folder in order of name, with its format if that is not read. Hidden ones are left out."""
 
     def refuse(error: OSError) -> None:
         message = f"{error.filename}: cannot be listed ({error.strerror}). Check the path and its permissions."
@@ -179,5 +164,6 @@ def find_images(folder: PathLike, on_error: Callable[[str], None] | None = None)
     for parent, folders, files in os.walk(folder, onerror=refuse):
         folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")
         for name in sorted(files):
-            if not name.startswith(".") and "." + name.rpartition(".")[2].lower() in IMAGE_SUFFIXES:
-                yield Path(parent, name)
+            path = Path(parent, name)
+            if not name.startswith(".") and (unread_format := format_in_folder(path)) is not None:
+                yield path, unread_format

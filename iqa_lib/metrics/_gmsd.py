@@ -16,5 +16,9 @@ def gmsd(image: Grey, reference: Grey) -> float:
     .. [1] W. Xue, L. Zhang, X. Mou, A. C. Bovik, "Gradient Magnitude Similarity Deviation: A Highly Efficient
        Perceptual Image Quality Index", IEEE TIP 23(2), 2014.
     """
+    return float(gradient_similarity(image, reference).std(ddof=1))
+
+
+def gradient_similarity(image: Grey, reference: Grey) -> Grey:
     a, b = (gradient_magnitude(box_reduce(plane, 2, "zero"), _PREWITT) for plane in (image, reference))
-    return float(similarity(a, b, 170).std(ddof=1))
+    return similarity(a, b, 170)

@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 
 from .._errors import IQAError, unknown
-from .._types import Array, ImageLike, Pixels
-from ..images._color import compact_grey
-from ..images._reading import load_pixels, name_of
+from .._types import Array
+from ..images._color import LUMAS
+from ._maps import LOCAL_METRICS, local_values, on_pixel_grid
+from ._picture import Picture
+
+_NEARLY_ONE_SIZE = 16  # pixels
 
 
 @dataclass(frozen=True)
@@ -50,30 +53,17 @@ class Metric:
     @cached_property
     def options(self) -> Mapping[str, Any]:
         """The keyword options that ``score`` and ``extract`` take, with their defaults."""
+        return {**self._own_options, **({} if self.color else {"luma": "matlab"}), **self._crop_options}
+
+    @cached_property
+    def _own_options(self) -> Mapping[str, Any]:
         parameters = inspect.signature(self._function).parameters.values()
-        own = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
-        return own if self.color else {**own, "luma": "matlab"}
+        return {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
 
-
-class Picture:
-    """An image that is read at most once, however many metrics look at it."""
-
-    def __init__(self, image: ImageLike, role: str = "image", **reading: float | None) -> None:
-        self.name = name_of(image, role)
-        self._image, self._role, self._reading = image, role, reading
-        self._planes: dict[str, Array] = {}
-
-    def pixels(self) -> Pixels:
-        if "pixels" not in self._planes:
-            self._planes["pixels"] = load_pixels(self._image, role=self._role, **self._reading)  # type: ignore[arg-type]
-        return self._planes["pixels"]
-
-    def grey(self, luma: str, compact: bool) -> Array:
-        if (key := f"grey {luma} {compact}") not in self._planes:
-            self._planes[key] = (
-                compact_grey(self.pixels(), luma) if compact else self.grey(luma, True).astype(float, copy=False)
-            )
-        return self._planes[key]
+    @cached_property
+    def _crop_options(self) -> Mapping[str, Any]:
+        crops = {"crop_border": 0, "crop_to_common": False} if self.needs_reference else {"crop_border": 0}
+        return {name: default for name, default in crops.items() if name not in self._own_options}
 
 
 @dataclass(frozen=True)
@@ -90,6 +80,25 @@ class Extractor:
             default = self.metric.options[name]
             if type(default) in (bool, str) and not isinstance(value, type(default)):
                 raise IQAError(f"The option {name} of {self.metric.name} is {value!r}. Give a value like {default!r}.")
+        if not str(border := self.crops.get("crop_border", 0)).isdecimal():
+            raise IQAError(f"crop_border is {border!r}. Give a number of pixels, such as 4.")
+        if not self.metric.color and self.options.get("luma", "matlab") not in LUMAS:
+            raise unknown("luma", self.options["luma"], LUMAS)
+        if self.options.get("color") and self.options.get("luma", "matlab") != "matlab" and not self.metric.color:
+            raise IQAError(f"With color=true, {self.metric.name} uses no luma. Leave one of the two options out.")
+
+    @property
+    def crops(self) -> dict[str, Any]:
+        """The options that choose which pixels the metric sees."""
+        return {name: value for name, value in self.options.items() if name in self.metric._crop_options}
+
+    @property
+    def luma(self) -> str:
+        """Which luma the metric sees; empty if it sees colour."""
+        if self.metric.color:
+            converts_itself = self.metric.name in ("psnr_ha", "psnr_hma") and not self.options.get("color")
+            return "matlab" if converts_itself else ""
+        return "" if self.options.get("color") else self.options.get("luma", "matlab")
 
     @property
     def identity(self) -> str:
@@ -97,38 +106,99 @@ class Extractor:
         return f"{self.metric.name} {self.metric.version} {sorted({**self.metric.options, **self.options}.items())}"
 
     def __call__(self, image: Picture, reference: Picture | None = None) -> Array:
-        metric, options = self.metric, dict(self.options)
-        if metric.needs_reference and reference is None:
-            raise IQAError(f"{metric.name} compares with a reference image. Give one (reference=, or --ref).")
-        pictures = [image, reference] if metric.needs_reference and reference else [image]
-        self._check_sizes(pictures)
-        luma = "" if metric.color else options.pop("luma", "matlab")
-        planes = [picture.grey(luma, metric._takes_bytes) if luma else picture.pixels() for picture in pictures]
+        metric, pictures = self.metric, self._pictures(image, reference)
+        planes, masked = self._planes(pictures), self.masked(pictures)
         if not metric.needs_reference and _is_constant(planes[0]):
             raise IQAError(f"{image.name}: is constant, so {metric.name} has nothing to measure. Check the image.")
+        if masked is not None:
+            local = self._local_values(image, planes, masked)
+            return np.array([LOCAL_METRICS[metric.name].pool(local[~np.isnan(local)])])
         try:
-            values = np.atleast_1d(np.asarray(metric._function(*planes, **options), dtype=float))
+            values = np.atleast_1d(np.asarray(metric._function(*planes, **self._arguments), dtype=float))
         except IQAError as error:
             raise IQAError(f"{image.name}: {error}") from None
         if np.isnan(values).any():
             raise IQAError(f"{image.name}: {metric.name} is undefined (NaN) on this image. Use another metric for it.")
         return values
 
-    def _check_sizes(self, pictures: list[Picture]) -> None:
-        shapes = [picture.pixels().shape[:2] for picture in pictures]
-        sizes = [f"{width}x{height}" for height, width in shapes]
-        if shapes[0] != shapes[-1]:
-            turned = " One may be turned: EXIF rotation is not applied." if shapes[0] == shapes[-1][::-1] else ""
+    def map(self, image: Picture, reference: Picture | None) -> np.ma.MaskedArray:
+        """A value for each pixel of the image, masked where the score leaves it out."""
+        if self.metric.name not in LOCAL_METRICS:
+            raise IQAError(f"{self.metric.name} has no map. Choose from: {', '.join(LOCAL_METRICS)}.")
+        pictures = self._pictures(image, reference)
+        planes, masked = self._planes(pictures), self.masked(pictures)
+        inner = on_pixel_grid(self.metric.name, self._local_values(image, planes, masked), planes[0], self._arguments)
+        values, unscored = np.zeros(image.pixels().shape[:2]), np.ones(image.pixels().shape[:2], bool)
+        window = self.window(pictures)
+        values[window], unscored[window] = inner.data, inner.mask if masked is None else inner.mask | masked
+        return np.ma.masked_array(values, unscored)
+
+    def window(self, pictures: list[Picture]) -> tuple[slice, slice]:
+        """The rows and columns that are scored. Pictures of two sizes are aligned at the top left."""
+        heights, widths = zip(*(picture.pixels().shape[:2] for picture in pictures))
+        crops = self.crops
+        if len(set(zip(heights, widths))) > 1 and not crops.get("crop_to_common"):
+            raise _mismatch(*pictures)
+        height, width, border = min(heights), min(widths), int(crops.get("crop_border", 0))
+        least = self.metric.min_size + 2 * border
+        if min(height, width) < least:
+            cropped = f" with a border of {border} cropped" if border else ""
             raise IQAError(
-                f"{pictures[0].name}: its size, {sizes[0]}, does not match the {sizes[1]} of the reference "
-                f"({pictures[1].name}). Give two images of one size.{turned}"
-            )
-        least = self.metric.min_size
-        if min(shapes[0]) < least:
-            raise IQAError(
-                f"{pictures[0].name}: {sizes[0]} is too small for {self.metric.name}. "
+                f"{pictures[0].name}: {width}x{height} is too small for {self.metric.name}{cropped}. "
                 f"Use an image of at least {least}x{least} pixels."
             )
+        return slice(border, height - border), slice(border, width - border)
+
+    def masked(self, pictures: list[Picture]) -> Array | None:
+        """The pixels of the window that either picture leaves out, if there are any."""
+        masks = [picture.masked[self.window(pictures)] for picture in pictures if picture.masked is not None]
+        return np.logical_or.reduce(masks) if any(mask.any() for mask in masks) else None
+
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        return {name: value for name, value in self.options.items() if name in self.metric._own_options}
+
+    def _pictures(self, image: Picture, reference: Picture | None) -> list[Picture]:
+        if not self.metric.needs_reference:
+            return [image]
+        if reference is None:
+            raise IQAError(f"{self.metric.name} compares with a reference image. Give one (reference=, or --ref).")
+        return [image, reference]
+
+    def _planes(self, pictures: list[Picture]) -> list[Array]:
+        window = self.window(pictures)
+        # Were only the 8-bit one of a pair rounded, the rounding would count as error.
+        unrounded = len({picture.pixels().dtype for picture in pictures}) > 1
+        if self.metric.color or not self.luma:
+            planes = [picture.pixels(unrounded) for picture in pictures]
+        else:
+            planes = [picture.grey(self.luma, self.metric._takes_bytes, unrounded) for picture in pictures]
+        return [np.ascontiguousarray(plane[window]) for plane in planes]
+
+    def _local_values(self, image: Picture, planes: list[Array], masked: Array | None) -> Array:
+        name = self.metric.name
+        if name not in LOCAL_METRICS:
+            raise IQAError(
+                f"{image.name}: {name} cannot leave out masked pixels, as {', '.join(LOCAL_METRICS)} can. "
+                "Crop the image, or score it without the mask."
+            )
+        values = local_values(name, planes, masked, self._arguments)
+        if np.isnan(values).all():
+            raise IQAError(f"{image.name}: the mask leaves no area wide enough for {name}. Widen it.")
+        return values
+
+
+def _mismatch(image: Picture, reference: Picture) -> IQAError:
+    (height, width), (other_height, other_width) = (picture.pixels().shape[:2] for picture in (image, reference))
+    advice = "Give two images of one size."
+    if (height, width) == (other_width, other_height):
+        advice += " One may be turned: EXIF rotation is not applied."
+    elif max(abs(height - other_height), abs(width - other_width)) <= _NEARLY_ONE_SIZE:
+        advice += " Or keep the top left of each, with crop_to_common=True (--crop-to-common)."
+    return IQAError(
+        f"{image.name}: its size, {width}x{height}, does not match the {other_width}x{other_height} of the reference "
+        f"({reference.name}). {advice}"
+    )
 
 
 def _is_constant(plane: Array) -> bool:

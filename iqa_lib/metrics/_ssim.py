@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from .._errors import unknown
 from .._jit import kernel
 from .._types import Array, Grey, Pixels
+from ..images._color import as_rgb, channel_pairs
 from ..images._filters import filter_along, gaussian_taps, window_covariances
 from ..images._resizing import box_reduce, viewing_factor
 
@@ -11,20 +13,66 @@ C1, C2 = (0.01 * 255) ** 2, (0.03 * 255) ** 2
 WINDOW = gaussian_taps(11, 1.5)
 
 
-def ssim(image: Pixels, reference: Pixels, *, downsample: bool = False) -> float:
+def ssim(
+    image: Pixels, reference: Pixels, *, downsample: bool = False, color: bool = False, variant: str = "authors"
+) -> float:
     """The mean of (2 μa μb + C1)(2 σab + C2) / ((μa² + μb² + C1)(σa² + σb² + C2)) under an 11x11 Gaussian window.
 
     This is the authors' first release. With ``downsample``, both images are first reduced to about 256 pixels
-    a side, as in their later one.
+    a side, as in their later one. With ``color``, the scores of R, G and B are averaged.
+
+    The variant "skimage" has scikit-image's defaults: a uniform 7x7 window, and sample covariances. "matlab" is the
+    Image Processing Toolbox's ``ssim``, which repeats the edge pixels so that the rim counts too, and which takes a
+    colour image for a volume.
 
     References
     ----------
     .. [1] Z. Wang, A. C. Bovik, H. R. Sheikh, E. P. Simoncelli, "Image Quality Assessment: From Error Visibility
        to Structural Similarity", IEEE TIP 13(4), 2004.
     """
+    if variant != "authors":
+        return float(ssim_map(image, reference, downsample=downsample, color=color, variant=variant).mean())
     if downsample:
-        image, reference = (box_reduce(p.astype(float), viewing_factor(p), "mirror") for p in (image, reference))
-    return mean_similarity(image, reference, True)
+        image, reference = _reduced(image), _reduced(reference)
+    scores = [mean_similarity(a, b, True) for a, b in channel_pairs(image, reference)]
+    return sum(scores) / len(scores)
+
+
+def ssim_map(
+    image: Pixels, reference: Pixels, *, downsample: bool = False, color: bool = False, variant: str = "authors"
+) -> Grey:
+    """The local values, wherever the window fits."""
+    if variant not in ("authors", "skimage", "matlab"):
+        raise unknown("variant", variant, ["authors", "skimage", "matlab"])
+    if downsample:
+        image, reference = _reduced(image), _reduced(reference)
+    if variant == "matlab" and 3 in (image.ndim, reference.ndim):
+        return _local_similarity(as_rgb(image), as_rgb(reference), WINDOW).mean(axis=2)
+    window, correction = ((1 / 7,) * 7, 49 / 48) if variant == "skimage" else (WINDOW, 1)
+    values = np.mean([_local_similarity(a, b, window, correction) for a, b in channel_pairs(image, reference)], axis=0)
+    rim = len(window) // 2
+    return values if variant == "matlab" else values[rim:-rim, rim:-rim]
+
+
+def _reduced(pixels: Pixels) -> Pixels:
+    if pixels.ndim == 3:
+        return np.dstack([_reduced(pixels[..., k]) for k in range(3)])
+    return box_reduce(pixels.astype(float), viewing_factor(pixels), "mirror")
+
+
+def _local_similarity(a: Pixels, b: Pixels, window: tuple[float, ...], correction: float = 1) -> Array:
+    from scipy.ndimage import correlate1d  # slow to import, and the usual score does without it
+
+    def mean(values: Array) -> Array:
+        for axis in range(values.ndim):
+            values = correlate1d(values, window, axis, mode="nearest")
+        return values
+
+    a, b = a.astype(float, copy=False), b.astype(float, copy=False)
+    mean_a, mean_b = mean(a), mean(b)
+    covariance = correction * (mean(a * b) - mean_a * mean_b)
+    variances = correction * (mean(a * a + b * b) - mean_a**2 - mean_b**2)
+    return similarity(mean_a, mean_b, C1) * (2 * covariance + C2) / (variances + C2)
 
 
 def similarity(x: Array, y: Array, constant: float) -> Array:

@@ -128,7 +128,7 @@ def test_a_truncated_file_is_an_error_that_names_it(cat, suffix, share):
         read_image(f"cut.{suffix}")
 
 
-@pytest.mark.parametrize("bad", ["missing.png", ".", None, np.zeros((3, 50, 50)), np.zeros(5), np.zeros((0, 4))])
+@pytest.mark.parametrize("bad", ["missing.png", ".", None, np.zeros((5, 50, 50)), np.zeros(5), np.zeros((0, 4))])
 def test_what_is_not_an_image(bad):
     with pytest.raises(IQAError, match="Check|Give"):
         read_image(bad)

@@ -1,0 +1,94 @@
+"""Which image formats are read, and how to know the others by name."""
+
+from contextlib import suppress
+from pathlib import Path, PurePath
+
+from .._errors import IQAError
+
+FORMATS_READ = "AVIF, BMP, GIF, HEIC, JPEG, JPEG 2000, JPEG XL, PNG, PNM, TIFF and WebP"
+RAW = "camera RAW"
+_READ_SUFFIXES = """apng avif bmp dib gif heic heif hif j2c j2k jfif jp2 jpe jpeg jpf jpg jpx jxl mpo
+    pbm pfm pgm png pnm ppm tif tiff webp""".split()  # noqa: SIM905
+_UNREAD = {
+    RAW: "3fr arw cr2 cr3 crw dcr dng erf iiq kdc mef mrw nef nrw orf pef raf raw rw2 rwl sr2 srf srw x3f",
+    "DICOM": "dcm dicom ima",
+    "NIfTI": "nii nii.gz",
+    "MetaImage": "mha mhd",
+    "NRRD": "nrrd",
+    "FITS": "fits fts",
+    "Microscope": "czi lif nd2",
+    "OpenEXR": "exr",
+    "Radiance HDR": "hdr",
+    "PAM": "pam",
+    "DPX": "dpx",
+    "JPEG XR": "jxr wdp hdp",
+    "JPEG-LS": "jls",
+    "BPG": "bpg",
+    "QOI": "qoi",
+    "Photoshop": "psd psb",
+    "GIMP": "xcf",
+    "SVG": "svg svgz",
+    "EPS": "eps",
+    "TGA": "tga",
+    "PCX": "pcx",
+    "DDS": "dds",
+    "SGI": "sgi",
+    "Sun raster": "ras",
+    "Icon": "ico icns",
+}
+_UNREAD_SUFFIXES = {suffix: kind for kind, suffixes in _UNREAD.items() for suffix in suffixes.split()}
+_UNREAD_SIGNATURES = (
+    (128, b"DICM", "DICOM"),
+    (0, (b"IIRO", b"IIRS", b"MMOR", b"IIU\0", b"FUJIFILMCCD", b"FOVb", b"\0MRM"), RAW),
+    (4, b"ftypcrx ", RAW),
+    (6, b"HEAPCCDR", RAW),
+    (8, b"CR\x02\0", RAW),
+    (0, b"\x76\x2f\x31\x01", "OpenEXR"),
+    (0, (b"#?RADIANCE", b"#?RGBE"), "Radiance HDR"),
+    (0, b"PF\n", "Colour PFM"),
+    (0, b"II\xbc", "JPEG XR"),
+    (0, b"\x93NUMPY", "NumPy"),
+    (0, b"%PDF", "PDF"),
+)
+TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+HEAD = 132  # bytes that hold any signature
+
+
+def unread_by_name(path: str | PurePath) -> str | None:
+    """The format, if the file's name is that of an image which we do not read."""
+    name = PurePath(path).name.lower()
+    return _UNREAD_SUFFIXES.get("nii.gz" if name.endswith(".nii.gz") else PurePath(name).suffix[1:])
+
+
+def unread_by_content(head: bytes) -> str | None:
+    if head.startswith((b"\xff\xd8\xff", b"\x89PNG", b"BM")):  # a later signature could be pixels or a comment
+        return None
+    return next((kind for offset, start, kind in _UNREAD_SIGNATURES if head.startswith(start, offset)), None)
+
+
+def not_read(name: str, kind: str) -> IQAError:
+    if kind == RAW:
+        advice = "Their preview is not the photograph. Develop it to TIFF or PNG."
+    elif kind == "NumPy":
+        advice = "Load the array, and give it to iqa_lib.score."
+    else:
+        advice = "Convert it to TIFF or PNG."
+    return IQAError(f"{name}: {kind} files are not read. {advice}")
+
+
+def format_in_folder(path: Path) -> str | None:
+    """The name of an image format that we do not read, "" for one that we do, and None for any other file."""
+    suffix = path.suffix[1:].lower()
+    if suffix in _READ_SUFFIXES:
+        return ""
+    if suffix and not suffix.isdecimal():
+        return unread_by_name(path)
+    # Scanners name DICOM files by number, and downloads lose their suffix.
+    head = b""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                head = file.read(HEAD)
+    if kind := unread_by_content(head):
+        return None if kind in ("NumPy", "PDF") else kind
+    return "" if head.startswith((b"\xff\xd8\xff", b"\x89PNG", *TIFF_SIGNATURES)) else None

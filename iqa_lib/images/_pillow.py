@@ -1,0 +1,113 @@
+"""The formats that Pillow decodes, and PIL images."""
+
+import io
+import struct
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import IO, Any
+
+import numpy as np
+from PIL import ExifTags, Image
+
+from .._errors import IQAError
+from .._types import Array
+from ._deep import deep_values
+from ._formats import not_read, unread_by_name
+from ._profiles import avif_colour_space
+from ._stored import SizeLimit, Stored, Tags, known_orientation, one_of_several
+
+DECODING_ERRORS = (OSError, SyntaxError, ValueError, EOFError, RuntimeError, TypeError, LookupError, struct.error)
+_FORMATS = ("AVIF", "BMP", "DIB", "GIF", "JPEG", "JPEG2000", "MPO", "PNG", "PPM", "WEBP")
+
+
+class _PillowLimit:
+    """Lift Pillow's process-wide size limit while any thread is decoding under ours."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._users = 0
+        self._saved: int | None = None
+
+    @contextmanager
+    def lifted(self) -> Iterator[None]:
+        with self._lock:
+            if self._users == 0:
+                self._saved, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
+            self._users += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._users -= 1
+                if self._users == 0:
+                    Image.MAX_IMAGE_PIXELS = self._saved
+
+
+_pillow_limit = _PillowLimit()
+
+
+def corrupt(name: str, error: Exception) -> IQAError:
+    if any(words in str(error).lower() for words in ("unsupported", "not supported")):
+        return IQAError(f"{name}: this variant of its format is not read ({error}). Convert it to PNG.")
+    return IQAError(f"{name}: the image is truncated or corrupt ({error}). Copy or export it again.")
+
+
+def decode_with_pillow(file: IO[bytes], limit: SizeLimit) -> Stored:
+    with _pillow_limit.lifted(), Image.open(file) as picture:
+        if picture.format not in _FORMATS:
+            raise not_read(limit.name, unread_by_name(limit.name) or str(picture.format))
+        limit.check(*picture.size)
+        values, white = deep_values(picture, file) or (picture_values(picture, limit.name), None)
+        tags = tags_of(picture)
+        if picture.format == "AVIF" and not tags.profile:
+            file.seek(0)
+            tags = Tags(tags.orientation, avif_colour_space(file.read(65536)))
+        return Stored(values, white, tags, warnings=one_of_several(_count_frames(picture), "frame"))
+
+
+def tags_of(picture: Image.Image) -> Tags:
+    orientation = None
+    if any(key in picture.info for key in ("exif", "xmp", "Raw profile type exif")):
+        with suppress(*DECODING_ERRORS):
+            orientation = picture.getexif().get(ExifTags.Base.Orientation)
+    profile = None if picture.mode == "CMYK" else picture.info.get("icc_profile")
+    return Tags(known_orientation(orientation), profile or None)
+
+
+def _count_frames(picture: Any) -> int:
+    if picture.format == "MPO":  # a phone's further pictures are previews and gain maps, not frames
+        return sum(entry["Attribute"]["MPType"].startswith("Multi-Frame") for entry in picture.mpinfo[0xB002])
+    try:
+        return getattr(picture, "n_frames", 1)
+    except DECODING_ERRORS:  # the first frame is sound
+        return 1
+
+
+def picture_values(picture: Image.Image, name: str) -> Array:
+    """Grey or RGB values, with a last channel of alpha where there is transparency."""
+    try:
+        picture.load()
+    except DECODING_ERRORS as error:
+        raise corrupt(name, error) from error
+    if picture.mode == "F" or picture.mode.startswith("I"):
+        values = np.asarray(picture)
+        holds_16_bits = picture.mode == "I" and picture.format in ("PNG", "PPM")
+        return values.astype(np.uint16) if holds_16_bits else values
+    if picture.mode == "CMYK" and picture.info.get("icc_profile"):
+        picture = _cmyk_through_profile(picture, name)
+    if picture.has_transparency_data:
+        mode = "LA" if picture.mode in ("L", "LA", "La") else "RGBA"
+    else:
+        mode = "L" if picture.mode in ("1", "L") else "RGB"
+    return np.asarray(picture if picture.mode == mode else picture.convert(mode))
+
+
+def _cmyk_through_profile(picture: Image.Image, name: str) -> Image.Image:
+    from PIL import ImageCms
+
+    try:
+        profile = io.BytesIO(picture.info["icc_profile"])
+        return ImageCms.profileToProfile(picture, profile, ImageCms.createProfile("sRGB"), outputMode="RGB") or picture
+    except ImageCms.PyCMSError as error:
+        raise IQAError(f"{name}: its CMYK colour profile is unusable ({error}). Export the image as RGB.") from error

@@ -1,0 +1,106 @@
+"""Find the value of white, and bring stored values to the scale of 0-255."""
+
+import numpy as np
+
+from .._errors import IQAError
+from .._types import Array, Pixels
+from ._stored import Stored
+
+WHOLE = 1e-3  # float32 holds a grey level to about 2e-5
+_OVERSHOOT = 0.25  # how far past black and white a network's or a filter's output may ring
+_USUAL_WHITES = (1, 255, 1023, 4095, 65535)
+
+
+def on_255_scale(stored: Stored, data_range: float | None, name: str) -> tuple[Pixels, list[str]]:
+    """uint8 if that holds the values exactly, and what there is to say about their range."""
+    if data_range is not None and not 0 < data_range < np.inf:
+        raise IQAError(f"data_range is {data_range}. Give the value of white, such as 1, 255 or 4095.")
+    values, declared = stored.values, _declared_white(stored)
+    if values.dtype == np.uint8 and declared == 255 and data_range in (None, 255):
+        return values, []
+    low, high = float(values.min()), float(values.max())
+    if not np.isfinite([low, high]).all():
+        raise IQAError(f"{name}: holds NaN or infinite values. Replace or mask them before scoring.")
+    if data_range is None:
+        white, warnings = (declared, []) if declared else _implied_white(values, low, high, name)
+    else:
+        white, warnings = _given_white(stored, data_range, high, name)
+    pixels = np.multiply(values, 255 / white, dtype=np.float64)
+    tolerance = 0.07 if values.dtype == np.float16 else WHOLE
+    strips = np.array_split(pixels, len(pixels) // 256 + 1)
+    in_range = low >= -WHOLE / 255 * white and high <= (1 + WHOLE / 255) * white
+    if in_range and all(np.abs(strip - np.rint(strip)).max() <= tolerance for strip in strips):
+        return np.rint(pixels, out=pixels).astype(np.uint8), warnings
+    return pixels, warnings
+
+
+def keeps_own_range(stored: Stored, other: Stored, data_range: float) -> bool:
+    """In a pair of two types, such as floats and an 8-bit file, data_range is meant for the one that it fits."""
+
+    def kind(one: Stored) -> object:
+        return _declared_white(one) or ("float" if one.values.dtype.kind == "f" else one.values.dtype.name)
+
+    return kind(stored) != kind(other) and _fits(other, data_range) and not _fits(stored, data_range)
+
+
+def _declared_white(stored: Stored) -> float | None:
+    return stored.white or (255 if stored.values.dtype == np.uint8 else None)
+
+
+def _fits(stored: Stored, data_range: float) -> bool:
+    high = float(stored.values.max())
+    if declared := _declared_white(stored):
+        return data_range <= declared and high <= 2 * data_range
+    looks_like_0_to_1 = stored.values.dtype.kind == "f" and 0 < high <= 2
+    return high <= 2 * data_range and not (looks_like_0_to_1 and data_range >= 16)
+
+
+def _given_white(stored: Stored, data_range: float, high: float, name: str) -> tuple[float, list[str]]:
+    if _fits(stored, data_range):
+        return data_range, []
+    if declared := _declared_white(stored):
+        return declared, [f"its depth makes white {declared:g}, so data_range={data_range:g} was not used for it"]
+    if high > 2 * data_range:
+        raise IQAError(
+            f"{name}: its values reach {high:g}, far over data_range={data_range:g}. Give the value of white."
+        )
+    return data_range, [
+        f"its values reach only {high:.3g}, so with data_range={data_range:g} it is scored as a nearly black image. "
+        "If white is 1, give data_range=1 (--data-range 1)"
+    ]
+
+
+def _implied_white(values: Array, low: float, high: float, name: str) -> tuple[float, list[str]]:
+    kind = values.dtype.kind
+    if kind == "u" and values.itemsize == 2:
+        return 65535, _shallow_data_warnings(values)
+    if kind == "b" or (kind == "f" and low >= -1e-6 and high <= 1 + 1e-6):
+        return 1, []
+    if kind == "f" and low >= -_OVERSHOOT and high <= 1 + _OVERSHOOT:
+        return 1, [
+            f"its values run from {low:.3g} to {high:.3g}. White was taken as 1, and nothing was clipped. "
+            "To confirm that, give data_range=1 (--data-range 1)"
+        ]
+    if kind in "iu" and low >= 0 and high <= 255:
+        return 255, []
+    if kind == "u" and high > np.iinfo(values.dtype).max / 256:
+        return np.iinfo(values.dtype).max, []
+    likely = next((white for white in _USUAL_WHITES if white / 16 <= high <= white * (1 + _OVERSHOOT)), None)
+    advice = "Give data_range (--data-range), the value of white."
+    if likely == 1 and low < -0.5:
+        advice = "If black is -1, give (image + 1) / 2. Otherwise give data_range (--data-range), the value of white."
+    elif likely:
+        advice = f"Give the value of white, which may be data_range={likely} (--data-range {likely})."
+    raise IQAError(f"{name}: {values.dtype.name} values from {low:g} to {high:g} have no clear range. {advice}")
+
+
+def _shallow_data_warnings(values: Array) -> list[str]:
+    colour = values[..., :-1] if values.ndim == 3 and values.shape[2] in (2, 4) else values
+    brightest = int(colour.max())
+    if not (0 < brightest < 4096 and (colour % 257).any()):
+        return []
+    likely = next(white for white in _USUAL_WHITES[1:] if brightest <= white)
+    return [
+        f"16-bit values that reach only {brightest} look like 12-bit or shallower data, and will be "
+        f"scored as a nearly black image. If so, give data_range={likely} (--data-range {likely})"
+    ]

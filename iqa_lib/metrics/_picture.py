@@ -1,0 +1,125 @@
+"""An image on its way to the metrics."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from .._errors import IQAError, warn
+from .._types import Array, ImageLike, Pixels
+from ..images._color import compact_grey
+from ..images._ranges import keeps_own_range
+from ..images._reading import load_stored, name_of, to_pixels
+from ..images._stored import Stored, Tags
+
+
+class Picture:
+    """An image that is read at most once, however many metrics look at it.
+
+    Attributes
+    ----------
+    warnings, tags, masked
+        Known once the pixels are: what reading had to assume, the file's tags, and which pixels to leave out.
+        A ``quiet`` picture keeps its warnings for the caller to report.
+    """
+
+    def __init__(
+        self,
+        image: ImageLike,
+        role: str = "image",
+        *,
+        data_range: float | None = None,
+        max_megapixels: float | None = None,
+        quiet: bool = False,
+    ) -> None:
+        self.name = name_of(image, role)
+        self.warnings: list[str] = []
+        self.tags: Tags | None = None
+        self.masked: Array | None = None
+        self._image, self._data_range, self._max_megapixels, self._quiet = image, data_range, max_megapixels, quiet
+        self._planes: dict[str, Array] = {}
+
+    @cached_property
+    def _stored(self) -> Stored:
+        return load_stored(self._image, self.name, self._max_megapixels)
+
+    def pixels(self, unrounded: bool = False) -> Pixels:
+        """With ``unrounded``, 8-bit pixels come as floats, whose luma is not rounded."""
+        if "pixels" not in self._planes:
+            self._planes["pixels"], warnings = to_pixels(self._stored, self._data_range, self.name)
+            self.tags, self.masked = self._stored.tags, self._stored.masked
+            del self._stored
+            self._report(warnings)
+        return self._planes["pixels"].astype(float, copy=False) if unrounded else self._planes["pixels"]
+
+    def grey(self, luma: str, compact: bool, unrounded: bool = False) -> Array:
+        if (key := f"grey {luma} {compact} {unrounded}") not in self._planes:
+            if compact:
+                self._planes[key] = compact_grey(self.pixels(unrounded), luma)
+            else:
+                self._planes[key] = self.grey(luma, True, unrounded).astype(float, copy=False)
+        return self._planes[key]
+
+    def _report(self, warnings: list[str]) -> None:
+        self.warnings += warnings
+        for warning in () if self._quiet else warnings:
+            warn(f"{self.name}: {warning}.")
+
+    def _leave_out(self, masked: Array) -> None:
+        stored = self._stored
+        values = stored.values
+        if values.dtype.kind == "f":  # what lies under a mask may be NaN, or far out of range
+            values = values.copy()
+            values[masked] = values[~masked].max()
+        self._stored = replace(
+            stored, values=values, masked=masked if stored.masked is None else masked | stored.masked
+        )
+
+
+def read_pair(
+    image: ImageLike,
+    reference: ImageLike | None,
+    mask: ImageLike | None = None,
+    *,
+    data_range: float | None = None,
+    max_megapixels: float | None = None,
+    quiet: bool = False,
+) -> tuple[Picture, Picture | None]:
+    """Nothing is decoded yet, unless a mask or a data_range must be fitted to the two."""
+
+    def picture(source: ImageLike, role: str) -> Picture:
+        return Picture(source, role, data_range=data_range, max_megapixels=max_megapixels, quiet=quiet)
+
+    first, second = picture(image, "image"), None if reference is None else picture(reference, "reference")
+    if mask is not None:
+        _apply_mask(mask, [first, second] if second else [first], max_megapixels)
+    if data_range is not None and second:
+        with suppress(IQAError):  # the metric that needs the picture will say what is wrong with it
+            for one, other in (first, second), (second, first):
+                if keeps_own_range(one._stored, other._stored, data_range):
+                    one._data_range = None
+    return first, second
+
+
+def _apply_mask(mask: ImageLike, pictures: list[Picture], max_megapixels: float | None) -> None:
+    name = name_of(mask, "mask")
+    stored = load_stored(mask, name, max_megapixels)
+    levels = np.atleast_3d(stored.values)
+    if levels.shape[2] in (2, 4):
+        levels = np.where(levels[..., -1:] > 0, levels[..., :-1], 0)
+    levels = levels.max(axis=2)
+    masked = ~(levels > 0) if stored.masked is None else ~(levels > 0) | stored.masked
+    if masked.all():
+        raise IQAError(f"{name}: leaves out every pixel. Mark those to score with True, or with white.")
+    fitting = [picture for picture in pictures if picture._stored.values.shape[:2] == masked.shape]
+    if not fitting:
+        height, width = pictures[0]._stored.values.shape[:2]
+        raise IQAError(
+            f"{name}: its size, {masked.shape[1]}x{masked.shape[0]}, does not match the {width}x{height} of "
+            f"{pictures[0].name}. Give a mask of the image's size."
+        )
+    for picture in fitting:
+        picture._leave_out(masked)
+    if np.ptp(levels[~masked].astype(float)) > 0:
+        pictures[0]._report([f"its mask ({name}) has several shades, and all but black were scored in full"])

@@ -1,0 +1,201 @@
+"""A method's outputs against their ground truth."""
+
+import csv
+import io
+import json
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy import stats
+from support import FIXTURES, random_image, save
+
+from iqa_lib import score
+from iqa_lib.images import noise
+
+FIRST_HEADER = "image,reference,metric,model,score,better,distortions,warning\n"
+
+
+def rows(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def pairs(iqa, files, words):
+    for k, name in enumerate(files.split()):
+        save(random_image(k, (8, 8)), name)
+    result = iqa("score", *words.split(), "-m", "psnr", "--format", "csv")
+    return result, " ".join(Path(row["reference"]).as_posix() for row in rows(result.out))
+
+
+@pytest.mark.parametrize(
+    ("files", "words", "references"),
+    [
+        ("sr/0801x4.png hr/0801.png hr/080.png", "sr --ref hr", "hr/0801.png"),
+        ("sr/0801x4_SwinIR.png hr/0801_HR.bmp", "sr --ref hr", "hr/0801_HR.bmp"),
+        ("sr/a_b_out.png hr/a.png hr/a_b.png", "sr --ref hr", "hr/a_b.png"),
+        ("sr/a_x4_SR.png hr/a_x2_HR.png hr/a_x4_HR.png", "sr --ref hr", "hr/a_x4_HR.png"),
+        ("sr/1_NOISY_SRGB_010.png hr/1_GT_SRGB_010.png", "sr --ref hr", "hr/1_GT_SRGB_010.png"),
+        ("sr/sr_7.png hr/hr_7.png hr/hr_77.png", "sr --ref hr", "hr/hr_7.png"),
+        ("d/a_SR.png d/a_HR.png d/a_LR.png", "d/a_SR.png --ref d", "d/a_HR.png"),
+        ("d/a_SR.png d/a_HR.png", "d --ref d", "d/a_HR.png"),
+        ("d/a_SR.png d/a_HR.png", "d/* --ref d", "d/a_HR.png"),
+        ("d/1/output.png d/1/gt.png d/2/output.png d/2/gt.png", "d --ref d", "d/1/gt.png d/2/gt.png"),
+        ("d/out/a.png d/gt/a.png d/other/a.png", "d/out --ref d", "d/gt/a.png"),
+        ("d/out/a.png d/kodak/a.png", "d --ref d/kodak", "d/kodak/a.png"),
+        ("d/a.png d/b.png", "d --ref d/a.png", "d/a.png"),
+        ("d/a.png", "d/a.png --ref d/a.png", "d/a.png"),
+        ("out/m1/a.png out/m2/a.png gt/a.png", "out --ref gt", "gt/a.png gt/a.png"),
+        ("out/m/s1/x4/a.png gt/s1/HR/a.png gt/s1/LR/a.png gt/s2/HR/a.png", "out --ref gt", "gt/s1/HR/a.png"),
+        ("out/a.png gt/s1/a.png gt/s2/b.png", "out --ref gt", "gt/s1/a.png"),
+        ("out/a.png gt/a.png gt/a.bmp gt/s/a.png", "out --ref gt", "gt/a.png"),
+    ],
+)
+def test_pairs(iqa, files, words, references):
+    result, found = pairs(iqa, files, words)
+    assert (result.code, found) == (0, references), result.err
+
+
+@pytest.mark.parametrize(
+    ("files", "words", "message"),
+    [
+        ("out/b/1.png gt/a/1.png gt/b/2.png", "out --ref gt", "another folder"),
+        ("out/b/1.png gt/a/1.png gt/b/2.png", "out/b/1.png --ref gt", "another folder"),
+        ("out/b/1.png gt/a/1.png", "out --ref gt", "another folder"),
+        ("out/b/1.png out/a/2.png gt/a/1.png", "out/b --ref gt", "another folder"),
+        ("out/1/2/a.png gt/2/1/a.png gt/1/1/a.png gt/2/a.png", "out --ref gt", "another folder"),
+        ("d/m1/a.png d/m2/a.png", "d/m1 --ref d", "another folder"),
+        ("d/a.png", "d --ref d", "the image itself"),
+        ("d/a_SR.png d/a_LR.png", "d/a_SR.png --ref d/../d", "the image itself"),
+        ("d/a_HR.png", "d --ref d", "but the references"),
+        ("out/frame_12.png gt/frame.png gt/frame_1.png", "out --ref gt", "no reference named frame_12"),
+        ("out/a.png gt/s1/a.png gt/s2/a.png", "out --ref gt", "could be"),
+        ("out/ax4.png gt/a.png gt/a_HR.png", "out --ref gt", "could be"),
+    ],
+)
+def test_no_reference_is_guessed(iqa, files, words, message):
+    result, found = pairs(iqa, files, words)
+    assert (result.code, found) == (1, "") and message in result.err
+
+
+def test_one_sets_references_do_not_serve_another_set(iqa):
+    result, found = pairs(iqa, "out/a/1.png out/b/1.png gt/a/1.png gt/b/1.png", "out --ref gt/a")
+    assert (result.code, found) == (1, "gt/a/1.png")
+
+
+def test_the_table_shows_the_pair_and_the_convention(iqa):
+    sr, hr = FIXTURES / "images" / "sr.png", FIXTURES / "images" / "hr.png"
+    line = iqa("score", sr, "--ref", hr, "-m", "psnr:luma=bt601", "--crop-border", 4).out.splitlines()[1]
+    assert all(part in line for part in ("34.9950", "unrounded BT.601 luma, crop_border=4", str(sr), str(hr)))
+    assert [row["note"] for row in rows(iqa("score", sr, "--ref", hr, "--format", "csv").out)] == ["luma", "luma"]
+
+
+@pytest.fixture
+def methods():
+    scores = {"bicubic": [], "a_net": []}
+    for k in range(5):
+        truth = random_image(k, (24, 24))
+        save(truth, f"truth/{k}.png")
+        for method, sigma in ("bicubic", 9 + k), ("a_net", 4 + k):
+            save(output := noise(truth, sigma, rng=k), f"{method}/{k}x4.png")
+            scores[method].append(score("psnr", output, truth))
+    return scores
+
+
+def test_the_summary_agrees_with_scipy_even_when_resumed(iqa, methods):
+    command = shlex.split("score bicubic a_net --ref truth -m psnr --summary --format json")
+    first, second = json.loads(iqa(*command).out)
+    interval = stats.ttest_1samp(methods["bicubic"], 0).confidence_interval()
+    assert [first[k] for k in ("mean", "low", "high")] == pytest.approx([np.mean(methods["bicubic"]), *interval])
+    interval = stats.ttest_rel(methods["a_net"], methods["bicubic"]).confidence_interval()
+    assert [second["difference_low"], second["difference_high"]] == pytest.approx(list(interval))
+    assert (first["baseline"], second["baseline"], second["pairs"]) == (None, "bicubic", 5)
+    iqa("score", "a_net/3x4.png", "--ref", "truth", "-o", "s.csv")
+    assert json.loads(iqa(*command, "-o", "s.csv").out) == [first, second]
+    assert f"+{second['difference']:.4f}" in iqa(*command[:-2]).out
+    latex = iqa(*command[:-1], "latex").out
+    assert rf"a\_net & 5 & {second['mean']:.2f} $\pm$ {second['high'] - second['mean']:.2f} & +" in latex
+    assert latex.isascii()
+
+
+def test_the_summary_says_when_means_cannot_be_compared(iqa, methods):
+    Path("a_net/0x4.png").unlink()
+    Path("bicubic/0x4.png").write_bytes(Path("truth/0.png").read_bytes())
+    result = iqa(*shlex.split("score bicubic a_net --ref truth -m psnr --summary --format csv"))
+    first, second = rows(result.out)
+    assert (first["mean"], first["low"], second["pairs"]) == ("inf", "", "4")
+    assert float(second["difference"]) == pytest.approx(np.mean(methods["a_net"][1:]) - np.mean(methods["bicubic"][1:]))
+    assert "only 4 scenes in common" in result.err and "infinite" in result.err
+
+
+def test_maps_and_masks(iqa, cat):
+    damaged, mask = cat.copy(), np.ones(cat.shape[:2], bool)
+    damaged[40:60, 100:130], mask[30:70] = 255, False
+    save(cat, "gt/a.png"), save(damaged, "out/m1/a.png"), save(cat, "out/m2/a.png"), save(mask, "masks/a_mask.png")
+    for _ in range(2):  # the second run must not score the first one's maps
+        result = iqa(*shlex.split("score out --ref gt -m psnr -m ssim -m gmsd -m psnr_hvs --maps out/maps"))
+        assert result.code == 0 and len(list(Path("out/maps").rglob("*.png"))) == 6
+    for metric in "psnr", "ssim", "gmsd":
+        drawn = np.asarray(Image.open(f"out/maps/m1/a.png.{metric}.png"))
+        assert drawn.shape == cat.shape and drawn[40:60, 100:130].max() > 200 and drawn[90:180, 10:200].max() < 9
+    assert rows(iqa(*shlex.split("score out/m1 --ref gt --mask masks --format csv")).out)[0]["score"] == "inf"
+
+
+def test_formats_that_are_not_read_are_named_and_counted(iqa):
+    Path("in").mkdir()
+    for name in "ramp8.heic", "ramp8_turned.jxl":
+        Path("in", name).write_bytes((FIXTURES / "images" / name).read_bytes())
+    for name in "a.dcm", "1.2.840.5":
+        Path("in", name).write_bytes(bytes(128) + b"DICM")
+    result = iqa("score", "in", "-m", "immerkaer_noise", "--format", "csv")
+    assert result.code == 1 and len(rows(result.out)) == 2
+    assert "not read: 2 DICOM" in result.err and "damaged" not in result.err
+
+
+@pytest.fixture
+def twelve_bits():
+    for k, name in enumerate(["a.png", "b.png", "ref.png"]):
+        save(random_image(k).astype(np.uint16) * 16, name)
+    return shlex.split("score a.png b.png --ref ref.png -m psnr -o s.csv")
+
+
+def test_warnings_reach_the_file_and_other_settings_do_not_resume(iqa, twelve_bits):
+    iqa(*twelve_bits)
+    before = Path("s.csv").read_text()
+    assert all(row["warning"].count("12-bit") == 2 for row in rows(before))
+    for words in ["--data-range", "4095"], ["--crop-border", "2"], ["--mask", "ref.png"]:
+        result = iqa(*twelve_bits, *words)
+        assert result.code == 1 and "other settings (the defaults)" in result.err
+    assert "0 rows added to 2" in iqa(*twelve_bits).err and Path("s.csv").read_text() == before
+
+
+def test_another_model_of_the_same_name_does_not_resume(iqa, cat):
+    content = (FIXTURES / "format1" / "niqe.npz").read_bytes()
+    for extra, code in (b"", 0), (b"", 0), (b"\0", 1):
+        Path("mine.npz").write_bytes(content + extra)
+        assert iqa("score", save(cat, "a.png"), "--model", "mine.npz", "-o", "s.csv").code == code
+
+
+def test_a_file_of_the_first_release_resumes(iqa, twelve_bits):
+    right = score("psnr", "a.png", "ref.png", data_range=4095)
+    Path("s.csv").write_text(old := f"{FIRST_HEADER}a.png,ref.png,psnr,,{right},higher,,\n")
+    assert "1 rows added to 1" in iqa(*twelve_bits).err
+    text = Path("s.csv").read_text()
+    assert text.startswith(old) and {len(cells) for cells in csv.reader(io.StringIO(text))} == {8}
+    assert "other settings (unknown)" in iqa(*twelve_bits, "--data-range", 4095).err
+
+    Path("s.csv").write_text(old + "b.png,ref")
+    assert "1 rows added to 1" in iqa(*twelve_bits, "--data-range", 4095).err
+    kept, added = rows(Path("s.csv").read_text())
+    assert (float(kept["score"]), kept["settings"], added["settings"]) == (right, "unknown", "data_range=4095")
+
+
+def test_wildcards_and_utf8_as_on_windows():
+    save(random_image(0), "set [1]/写真.jpg"), save(random_image(1), "set [1]/b.png")
+    command = [sys.executable, "-m", "iqa_lib", "score", "set [1]/*.jpg", "-m", "immerkaer_noise", "--format", "csv"]
+    result = subprocess.run(command, capture_output=True, check=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert [Path(row["image"]).name for row in rows(result.stdout.decode())] == ["写真.jpg"]
