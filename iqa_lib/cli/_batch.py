@@ -170,7 +170,7 @@ class Batch:
         own_name = (image.relative_to(given) if image != given else Path(image.name)).with_suffix("")
         job = _Job(str(image), reference, mask, reference if self._references else str(own_name).casefold(), [], {})
         if self._summary:
-            self._summary.expect(image)
+            self._summary.expect(image, given)
         for name, scorer in self._scoring.scorers.items():
             if scorer.metric.needs_reference and not reference:
                 continue

@@ -37,11 +37,13 @@ class Summary:
     def __init__(self, scorers: Mapping[str, Scorer], notes: Mapping[str, str]) -> None:
         self._scorers, self._notes = scorers, notes
         self._scores: dict[Path, dict[str, _Scenes]] = {}
+        self._subfolders: dict[Path, list[Path]] = defaultdict(list)
 
-    def expect(self, image: Path) -> None:
+    def expect(self, image: Path, given: Path) -> None:
         """Folders keep the order in which they were given, whichever scores come first."""
         if image.parent not in self._scores:
             self._scores[image.parent] = {metric: defaultdict(list) for metric in self._scorers}
+            self._subfolders[given].append(image.parent)
 
     def add(self, image: Path, scene: str, metric: str, score: float) -> None:
         self._scores[image.parent][metric][scene].append(score)
@@ -60,20 +62,32 @@ class Summary:
 
     def _lines(self) -> list[_Line]:
         warnings: list[str] = []
-        lines = [line for metric in self._scorers for line in self._lines_of(metric, warnings)]
+        lines: list[_Line] = []
+        for metric in self._scorers:
+            folders = {str(folder): scores[metric] for folder, scores in self._scores.items() if scores[metric]}
+            lines += self._lines_of(metric, folders, warnings)
+            lines += self._lines_of(metric, self._totals(metric), warnings)
         for warning in dict.fromkeys(warnings):
             note(f"warning: {warning}.")
         return lines
 
-    def _lines_of(self, metric: str, warnings: list[str]) -> Iterator[_Line]:
+    def _totals(self, metric: str) -> dict[str, _Scenes]:
+        """Subfolders with scenes of their own are parts of one set. Those that share scenes are methods."""
+        totals = {}
+        for given, folders in self._subfolders.items():
+            parts = [part for folder in folders if (part := self._scores[folder][metric])]
+            merged = {scene: scores for part in parts for scene, scores in part.items()}
+            if len(parts) > 1 and len(merged) == sum(map(len, parts)):
+                totals[f"{given} (all)"] = merged
+        return totals
+
+    def _lines_of(self, metric: str, folders: dict[str, _Scenes], warnings: list[str]) -> Iterator[_Line]:
         scorer = self._scorers[metric]
         about = metric, scorer.model_name, "higher" if scorer.higher_is_better else "lower", self._notes[metric]
-        earlier: dict[Path, _Scenes] = {}
-        for folder, by_metric in self._scores.items():
-            if not (scenes := by_metric[metric]):
-                continue
+        earlier: dict[str, _Scenes] = {}
+        for folder, scenes in folders.items():
             count = sum(map(len, scenes.values()))
-            line = _Line(str(folder), *about, count, *_mean_and_interval(list(scenes.values())))
+            line = _Line(folder, *about, count, *_mean_and_interval(list(scenes.values())))
             if count > len(scenes):
                 warnings.append(f"{folder}: its {count} images show {len(scenes)} scenes. Give each method a folder")
             if math.isinf(line.mean):
@@ -82,7 +96,7 @@ class Summary:
                 theirs = earlier[baseline]
                 shared = scenes.keys() & theirs.keys()
                 differences = [[_difference(scenes[scene], theirs[scene])] for scene in sorted(shared)]
-                line = _Line(*line[:9], str(baseline), len(shared), *_mean_and_interval(differences))
+                line = _Line(*line[:9], baseline, len(shared), *_mean_and_interval(differences))
                 if scenes.keys() != theirs.keys():
                     warnings.append(
                         f"{folder} and {baseline} have only {len(shared)} scenes in common, so compare them by the "

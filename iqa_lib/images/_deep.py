@@ -92,6 +92,9 @@ def decode_heif(content: bytes, limit: SizeLimit) -> Stored:
     """The primary image. Its rotation is a step of decoding in this format, so it comes upright."""
     import pi_heif
 
+    # pi-heif 1.4 ends the whole process on an item whose type is not text.
+    if not all(kind.isascii() for kind in re.findall(rb"infe\x02.{5}\0\0(.{4})", content, re.DOTALL)):
+        raise ValueError("its list of items is damaged")
     images = pi_heif.open_heif(content, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     limit.check(*images.size)
     profile, codes = images.info.get("icc_profile"), images.info.get("nclx_profile")

@@ -132,6 +132,17 @@ def test_the_summary_says_when_means_cannot_be_compared(iqa, methods):
     assert "only 4 scenes in common" in result.err and "infinite" in result.err
 
 
+def test_sets_are_totalled_and_methods_are_not(iqa):
+    for k, folder in enumerate(["gt", "out/m1", "out/m2"]):
+        save(random_image(k), f"{folder}/s1/a.png"), save(random_image(k + 3), f"{folder}/s2/a.png")
+    lines = rows(iqa(*shlex.split("score out/m1 out/m2 --ref gt -m psnr --summary --format csv")).out)
+    assert [line["pairs"] for line in lines] == ["", "", "1", "1", "", "2"] and lines[5]["baseline"].endswith(
+        "m1 (all)"
+    )
+    assert float(lines[4]["mean"]) == pytest.approx((float(lines[0]["mean"]) + float(lines[1]["mean"])) / 2)
+    assert "(all)" not in iqa("score", "out", "--ref", "gt", "--summary").out
+
+
 def test_maps_and_masks(iqa, cat):
     damaged, mask = cat.copy(), np.ones(cat.shape[:2], bool)
     damaged[40:60, 100:130], mask[30:70] = 255, False

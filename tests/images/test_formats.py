@@ -215,6 +215,12 @@ def test_heic():
         np.testing.assert_array_equal(read_image(IMAGES / "ramp8_turned_first_of_two.heic"), upright(ramp(255), 6))
 
 
+def test_a_damaged_heic_does_not_end_the_process():
+    content = (IMAGES / "ramp8_turned_first_of_two.heic").read_bytes().replace(b"Exif", b"Exi\xbe", 1)
+    with pytest.raises(IQAError, match="corrupt"):
+        read_image(io.BytesIO(content))
+
+
 def test_jpeg_xl_tags_floats_and_alpha():
     np.testing.assert_array_equal(read_image(IMAGES / "ramp8_turned.jxl"), ramp(255))
     np.testing.assert_array_equal(read_image(IMAGES / "ramp8_turned.jxl", upright=True), upright(ramp(255), 6))
