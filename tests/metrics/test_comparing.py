@@ -63,7 +63,7 @@ def test_matlabs_numbers(cat, noisy, color):
 
 
 def test_tid2013s_psnrc(human_data):
-    rows = load_database("tid2013", human_data)[::15]
+    rows = load_database("tid2013", human_data).query("type in (10, 16, 17)")[::13]  # the others are rebuilt
     np.testing.assert_allclose(score_images(rows, "psnr:color=true"), rows.published_psnrc, atol=1e-4)
 
 
