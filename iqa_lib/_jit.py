@@ -8,14 +8,24 @@ from typing import Any
 import numba
 from numba.core import event
 
-# Sums may be reordered, which lets loops vectorise. NaN and infinity keep their meaning.
-_REORDER = {"reassoc", "contract", "nsz"}
+from ._kernel_cache import KernelCache
+
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    # Sums may be reordered, which lets loops vectorise. NaN and infinity keep their meaning.
+    "fastmath": {"reassoc", "contract", "nsz"},
+    # A kernel that is called, not inlined, rounds differently when fresh than when loaded from the cache.
+    "forceinline": True,
+    "no_cfunc_wrapper": True,  # only a kernel that is passed as an argument would need one
+}
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first use, keep the result on disk, and run without the GIL."""
-    # A kernel that is called, not inlined, rounds differently when fresh than when loaded from the cache.
-    return numba.njit(cache=True, nogil=True, fastmath=_REORDER, error_model="numpy", forceinline=True)(function)
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher._cache = KernelCache(function, _OPTIONS)
+    return dispatcher
 
 
 class _CompilationNotice(event.Listener):

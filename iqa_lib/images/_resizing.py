@@ -90,14 +90,38 @@ def _halve_down(image: Pixels, rows: Array, out: Array) -> None:
         out[j] = total
 
 
-def box_reduce(image: Grey, factor: int, border: str) -> Grey:
+def box_reduce(image: Pixels, factor: int, border: str) -> Grey:
     """Average factor x factor boxes, and keep every factor-th row and column from the first."""
     if factor == 1:
-        return image
-    padded = pad(image, ((factor - 1) // 2, factor), border)
-    height, width = (-(-n // factor) * factor for n in image.shape)
-    rows = sum((padded[k:height:factor] for k in range(1, factor)), padded[:height:factor])
-    return sum((rows[:, k:width:factor] for k in range(1, factor)), rows[:, :width:factor]) / factor**2
+        return image.astype(float, copy=False)
+    rows, columns = (_box_members(n, factor, border) for n in image.shape)
+    return _box_means(image, rows, columns)
+
+
+@lru_cache(maxsize=64)
+def _box_members(length: int, factor: int, border: str) -> Array:
+    """For each box, its samples' indices. The index `length` stands for a zero."""
+    numbers = pad(np.arange(1, length + 1), ((factor - 1) // 2, factor), border)[: -(-length // factor) * factor]
+    return ((numbers - 1) % (length + 1)).astype(np.uint64).reshape(-1, factor)
+
+
+@kernel
+def _box_means(image: Pixels, rows: Array, columns: Array) -> Grey:
+    height, width = image.shape
+    factor = rows.shape[1]
+    out, line = np.zeros((len(rows), len(columns))), np.empty(width + 1)
+    for i in range(len(rows)):
+        line[:] = 0.0
+        for row in rows[i]:
+            if row < height:
+                for j in range(width):
+                    line[j] += image[row, j]
+        for k in range(factor):
+            for j in range(len(columns)):
+                out[i, j] += line[columns[j, k]]
+        for j in range(len(columns)):
+            out[i, j] /= factor**2
+    return out
 
 
 def viewing_factor(image: Array) -> int:

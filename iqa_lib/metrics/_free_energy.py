@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._jit import kernel
+from .._lanes import LANES, Lanes, aligned_empty, if_greater, load, repeated, store
 from .._types import Array, Grey, ImageLike
 from ..images._color import grey
 from ..images._filters import pad
@@ -11,8 +12,8 @@ from ..images._reading import load_pixels
 # The eight neighbours, column by column, and then the pixel itself.
 _OFFSETS = np.array([(y, x) for x in (-1, 0, 1) for y in (-1, 0, 1) if y or x] + [(0, 0)])
 _ILL_CONDITIONED = 1e7
-_LANES = 48  # pixels solved side by side
-_STRIP = 32
+_ROWS, _COLUMNS = 32, 64  # pixels to a tile
+_STRIDE = _COLUMNS + 16  # a tile's rows lie end to end, with their margins
 
 
 def free_energy(image: ImageLike, *, data_range: float | None = None) -> float:
@@ -47,112 +48,131 @@ def autoregressive_prediction(image: Grey) -> Grey:
 
     Where the normal equations are ill-conditioned, the prediction is the neighbours' mean.
     """
-    # Four pixels serve the window and its neighbours; two more let every lag be multiplied everywhere.
-    return _predict(pad(pad(image, 4, "mirror"), 2, "zero"))
-
-
-@kernel
-def _predict(padded: Grey) -> Grey:
-    height, width = padded.shape[0] - 12, padded.shape[1] - 12
-    prediction = np.empty((height, width))
-    lagged = np.empty((3, 5, _STRIP + 2, _LANES + 2))
-    system, norms, usable = np.empty((9, 9, _LANES)), np.empty((3, _LANES)), np.empty(_LANES, np.bool_)
-    work = np.empty((10, 8))
-    for top in range(0, height, _STRIP):
-        rows = min(_STRIP, height - top)
-        for left in range(0, width, _LANES):
-            count = min(_LANES, width - left)
-            tile = padded[top : top + rows + 12, left : left + count + 12].copy()
-            _lagged_sums(tile, lagged)
-            for i in range(rows):
-                _normal_equations(lagged, i, count, system)
-                _one_norm(system, count, norms[0], norms[2])
-                _sweep(system, count, norms[0], norms[2], usable)
-                _one_norm(system, count, norms[1], norms[2])
-                for n in range(count):
-                    limit = _ILL_CONDITIONED / norms[0, n]
-                    solved = usable[n] and (norms[1, n] <= limit or not _estimate_exceeds(system, n, limit, work))
-                    total = 0.0
-                    for k in range(8):
-                        neighbour = tile[i + 6 + _OFFSETS[k, 0], n + 6 + _OFFSETS[k, 1]]
-                        total += (system[k, 8, n] if solved else 0.125) * neighbour
-                    prediction[top + i, left + n] = total
+    prediction = np.empty(image.shape)
+    lagged, system = aligned_empty(3, 5, (_ROWS + 2) * _STRIDE), aligned_empty(9 * 9 * LANES)
+    _predict(pad(image, 4, "mirror"), lagged, system, prediction)
     return prediction
 
 
 @kernel
-def _lagged_sums(tile: Grey, lagged: Array) -> None:
-    """Every entry of XᵀX is a window sum of I(p) I(p + lag), for one of only 13 lags."""
-    rows, columns = tile.shape[0] - 10, tile.shape[1] - 10
-    products, column_sums = np.empty((rows + 6, columns + 6)), np.empty(columns + 6)
-    for down in range(3):
-        for across in range(-2 if down else 0, 3):
-            for i in range(rows + 6):
-                first, second = tile[i + 2, 2:], tile[i + 2 + down, 2 + across :]
-                for j in range(columns + 6):
-                    products[i, j] = first[j] * second[j]
+def _predict(padded: Grey, lagged: Array, system: Array, prediction: Grey) -> None:
+    """The systems of eight pixels are solved side by side."""
+    height, width = prediction.shape
+    tile, state, work = np.zeros((_ROWS + 12) * _STRIDE), np.empty((3, LANES)), np.empty((10, 8))
+    for top in range(0, height, _ROWS):
+        for left in range(0, width, _COLUMNS):
+            rows, columns = min(_ROWS, height - top), min(_COLUMNS, width - left)
+            for i in range(rows + 8):
+                source, target = padded[top + i, left:], tile[i * _STRIDE :]
+                for j in range(columns + 8):
+                    target[j] = source[j]
+            _lagged_sums(tile, lagged)
             for i in range(rows):
-                window, out = products[i : i + 7], lagged[down, across + 2, i]
-                for j in range(columns + 6):
-                    total = 0.0
-                    for k in range(7):
-                        total += window[k, j]
-                    column_sums[j] = total
-                for j in range(columns):
-                    total = -window[3, j + 3]
-                    for k in range(7):
-                        total += column_sums[j + k]
-                    out[j] = total
+                for j in range(0, columns, LANES):
+                    _normal_equations(lagged, i * _STRIDE + j, system)
+                    limit, inverse_norm = _solve(system)
+                    fitted, mean = _predictions(system, tile, (i + 4) * _STRIDE + j + 4)
+                    store(state, 0, limit)
+                    store(state, 1, inverse_norm)
+                    store(state, 2, mean)
+                    store(work, 0, fitted)
+                    for n in range(min(LANES, columns - j)):
+                        prediction[top + i, left + j + n] = work[0, n]
+                    for n in range(min(LANES, columns - j)):
+                        if not state[1, n] <= state[0, n]:
+                            if state[0, n] < 0 or _estimate_exceeds(system, n, state[0, n], work):
+                                prediction[top + i, left + j + n] = state[2, n]
 
 
 @kernel
-def _normal_equations(lagged: Array, i: int, count: int, system: Array) -> None:
-    """The upper triangle of [X b]ᵀ[X b] for a run of pixels."""
+def _lagged_sums(tile: Array, lagged: Array) -> None:
+    """Every entry of XᵀX is a window sum of I(p) I(p + lag), for one of only 13 lags."""
+    products, column_sums = np.empty((_ROWS + 9) * _STRIDE), np.empty((_ROWS + 3) * _STRIDE)
+    for down in range(3):
+        for across in range(-2 if down else 0, 3):
+            lag = down * _STRIDE + across
+            for n in range(0, products.size, LANES):
+                store(products, n, load(tile, n) * load(tile, n + lag))
+            for n in range(0, column_sums.size, LANES):
+                total = load(products, n)
+                for k in range(1, 7):
+                    total += load(products, n + k * _STRIDE)
+                store(column_sums, n, total)
+            for n in range(0, lagged.shape[2], LANES):
+                total = load(column_sums, n) - load(products, n + 3 * _STRIDE + 3)
+                for k in range(1, 7):
+                    total += load(column_sums, n + k)
+                store(lagged, (down, across + 2, n), total)
+
+
+@kernel
+def _at(a: int, b: int) -> int:
+    """Where the lanes of an entry of the symmetric system start."""
+    return (min(a, b) * 9 + max(a, b)) * LANES
+
+
+@kernel
+def _normal_equations(lagged: Array, place: int, system: Array) -> None:
+    """The upper triangle of [X b]ᵀ[X b]."""
     for a in range(8):
         for b in range(a, 9):
             y, x = _OFFSETS[a, 0], _OFFSETS[a, 1]
             down, across = _OFFSETS[b, 0] - y, _OFFSETS[b, 1] - x
             if down < 0 or (down == 0 and across < 0):
                 y, x, down, across = y + down, x + across, -down, -across
-            start = np.uint64(1 + x)
-            for n in range(count):
-                system[a, b, n] = lagged[down, across + 2, i + 1 + y, start + np.uint64(n)]
+            store(system, _at(a, b), load(lagged, (down, across + 2, place + (1 + y) * _STRIDE + 1 + x)))
 
 
 @kernel
-def _one_norm(system: Array, count: int, norm: Array, column: Array) -> None:
-    norm[:] = 0.0
+def _solve(system: Array) -> tuple[Lanes, Lanes]:
+    """XᵀX becomes minus its inverse, and Xᵀb the coefficients.
+
+    Returns the largest norm of the inverse that is acceptable (-1 if there is no inverse), and its true norm.
+    """
+    norm = _one_norm(system)
+    least = 1e-14 * norm
+    # Written out, so that every index is known when this is compiled and the entries stay in registers.
+    pivots = _sweep(system, 0, least) + _sweep(system, 1, least) + _sweep(system, 2, least) + _sweep(system, 3, least)
+    pivots += _sweep(system, 4, least) + _sweep(system, 5, least) + _sweep(system, 6, least) + _sweep(system, 7, least)
+    return if_greater(pivots, 7, _ILL_CONDITIONED / norm, -1), _one_norm(system)
+
+
+@kernel
+def _one_norm(system: Array) -> Lanes:
+    norm = repeated(0)
     for b in range(8):
-        for n in range(count):
-            total = 0.0
-            for a in range(8):
-                total += abs(system[min(a, b), max(a, b), n])
-            column[n] = total
-        for n in range(count):
-            norm[n] = column[n] if column[n] > norm[n] else norm[n]
+        total = repeated(0)
+        for a in range(8):
+            total += abs(load(system, _at(a, b)))
+        norm = max(total, norm)
+    return norm
 
 
 @kernel
-def _sweep(system: Array, count: int, norm: Array, reciprocal: Array, usable: Array) -> None:
-    """Gauss-Jordan elimination in place: XᵀX becomes minus its inverse, and Xᵀb the coefficients."""
-    usable[:] = True
-    scaled = np.empty((9, _LANES))
+def _sweep(system: Array, k: int, least: Lanes) -> Lanes:
+    """One step of Gauss-Jordan elimination, in place. Returns 1 where the pivot is large enough, and else 0."""
+    pivot = load(system, _at(k, k))
+    reciprocal = if_greater(pivot, least, 1 / pivot, 0)
+    for b in range(8, -1, -1):
+        if b != k:
+            scaled = load(system, _at(b, k)) * reciprocal
+            for a in range(8):
+                if a <= b and a != k:
+                    store(system, _at(a, b), load(system, _at(a, b)) - load(system, _at(a, k)) * scaled)
+            store(system, _at(b, k), scaled)
+    store(system, _at(k, k), 0 - reciprocal)
+    return if_greater(pivot, least, 1, 0)
+
+
+@kernel
+def _predictions(system: Array, tile: Array, place: int) -> tuple[Lanes, Lanes]:
+    """By the fitted coefficients, and by the neighbours' mean."""
+    fitted, total = repeated(0), repeated(0)
     for k in range(8):
-        for n in range(count):
-            positive = system[k, k, n] > 1e-14 * norm[n]
-            usable[n] &= positive
-            reciprocal[n] = 1 / system[k, k, n] if positive else 0.0
-        for a in range(9):
-            for n in range(count):
-                scaled[a, n] = system[min(a, k), max(a, k), n] * reciprocal[n]
-        for a in range(8):
-            for b in range(a, 9):
-                if a != k and b != k:
-                    for n in range(count):
-                        system[a, b, n] -= system[min(a, k), max(a, k), n] * scaled[b, n]
-        for a in range(9):
-            for n in range(count):
-                system[min(a, k), max(a, k), n] = -reciprocal[n] if a == k else scaled[a, n]
+        neighbour = load(tile, place + _OFFSETS[k, 0] * _STRIDE + _OFFSETS[k, 1])
+        fitted += load(system, _at(k, 8)) * neighbour
+        total += neighbour
+    return fitted, total * 0.125
 
 
 @kernel
@@ -164,9 +184,11 @@ def _estimate_exceeds(system: Array, n: int, limit: float, work: Array) -> bool:
     inverse, y, signs = work[:8], work[8], work[9]
     for a in range(8):
         for b in range(a, 8):
-            inverse[a, b] = inverse[b, a] = -system[a, b, n]
+            inverse[a, b] = inverse[b, a] = -system[_at(a, b) + n]
     for a in range(8):
-        y[a] = inverse[a].sum() / 8
+        y[a] = 0.0
+        for b in range(8):
+            y[a] += inverse[a, b] / 8
     estimate, column = 0.0, -1
     for _ in range(5):
         previous, estimate, changed = estimate, 0.0, column < 0

@@ -1,32 +1,39 @@
 """Kovesi's phase congruency, in the form that FSIM and NFERM use."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
 from scipy import fft
 
 from .._jit import kernel
+from .._lanes import LANES, load, repeated, store
 from .._types import Array, Grey
+from ..images._fourier import empty_strips, filter_response, from_strips, spectrum_of, to_strips
 
 
 def phase_congruency(image: Grey) -> Grey:
     """How well the phases of four log-Gabor scales agree at each pixel, over four orientations. 0 where flat."""
-    spectrum = fft.fft2(image)
-    energy, amplitude = np.zeros(image.shape), np.zeros(image.shape)
+    spectrum = spectrum_of(image - image[0, 0])  # no filter passes a constant, and this way not even its rounding
+    responses = tuple(empty_strips(*image.shape) for _ in range(4))
+    totals, power = empty_strips(*image.shape), empty_strips(*image.shape, 1)
+    totals[:] = 0
     for filters, noise_gain in _filter_bank(*image.shape):
-        responses = fft.ifft2(spectrum * filters, overwrite_x=True)
-        finest = responses[0]
-        tau = np.sqrt(np.median(finest.real**2 + finest.imag**2) * noise_gain)
+        for gain, response in zip(filters, responses):
+            filter_response(spectrum, gain, response)
+        _power(responses[0], power)
+        tau = np.sqrt(_median(power.reshape(-1), power.size - image.size) * noise_gain)
         threshold = tau * (np.sqrt(np.pi / 2) + 2 * np.sqrt(2 - np.pi / 2)) / 1.7
-        _add_orientation(responses.reshape(4, -1), threshold, energy.reshape(-1), amplitude.reshape(-1))
-    return np.divide(energy, amplitude, out=np.zeros(image.shape), where=amplitude > 0)
+        _add_orientation(responses, threshold, totals)
+    energy, amplitude = from_strips(totals, image.shape[1])
+    return np.divide(energy, amplitude, out=energy, where=amplitude > 0)
 
 
 @lru_cache(maxsize=4)
-def _filter_bank(height: int, width: int) -> list[tuple[Array, float]]:
-    """For each orientation, the four transfer functions and the factor from median power to τ²."""
+def _filter_bank(height: int, width: int) -> list[tuple[list[Array], float]]:
+    """For each orientation, the four transposed transfer functions and the factor from median power to τ²."""
     v, u = (fft.ifftshift((np.arange(n) - n // 2) / (n - n % 2)) for n in (height, width))
-    radius, theta = np.hypot(u, v[:, None]), np.arctan2(-v[:, None], u)
+    radius, theta = np.hypot(u[:, None], v), np.arctan2(-v, u[:, None])
     radius[0, 0] = 1
     wavelengths = 6 * 2.0 ** np.arange(4)[:, None, None]
     radial = np.exp(-(np.log(wavelengths * radius) ** 2) / (2 * np.log(0.55) ** 2)) / (1 + (radius / 0.45) ** 30)
@@ -36,21 +43,59 @@ def _filter_bank(height: int, width: int) -> list[tuple[Array, float]]:
         delta = (theta - orientation * np.pi / 4 + np.pi) % (2 * np.pi) - np.pi
         filters = radial * np.exp(-(delta**2) / (2 * (np.pi / 4.8) ** 2))
         spatial_energy = height * width * np.sum(fft.ifft2(filters.sum(axis=0)).real ** 2)
-        bank.append((filters, spatial_energy / (np.log(2) * np.sum(filters[0] ** 2))))
+        bank.append((list(map(to_strips, filters)), spatial_energy / (np.log(2) * np.sum(filters[0] ** 2))))
     return bank
 
 
+def _median(values: Array, zeros: int) -> float:
+    """Of numbers that are not negative, leaving out so many zeros. Ten times as fast as np.median."""
+    ranks = zeros + (values.size - zeros - 1) // 2, zeros + (values.size - zeros) // 2
+    near, below = _near_ranks(values.view(np.int64), *ranks)
+    near = np.sort(near.view(np.float64))
+    return (near[ranks[0] - below] + near[ranks[1] - below]) / 2
+
+
 @kernel
-def _add_orientation(responses: Array, threshold: float, energy: Array, amplitude: Array) -> None:
-    for n in range(energy.size):
-        even = odd = magnitudes = aligned = 0.0
-        for scale in range(4):
-            e = responses[scale, n]
-            even += e.real
-            odd += e.imag
-            magnitudes += np.sqrt(e.real**2 + e.imag**2)
-        for scale in range(4):
-            e = responses[scale, n]
-            aligned += e.real * even + e.imag * odd - abs(e.imag * even - e.real * odd)
-        energy[n] += max(aligned / (np.sqrt(even**2 + odd**2) + 0.0001) - threshold, 0.0)
-        amplitude[n] += magnitudes
+def _near_ranks(bits: Array, lower: int, upper: int) -> tuple[Array, int]:
+    """The numbers that share their first 16 bits with one of two adjacent ranks, and how many are smaller."""
+    counts = np.zeros(2**16, np.uint32)
+    for value in bits:
+        counts[np.uint16(value >> 48)] += 1
+    first = below = 0
+    while below + counts[first] <= lower:
+        below, first = below + counts[first], first + 1
+    last, size = first, np.int64(counts[first])
+    while below + size <= upper:
+        last, size = last + 1, size + counts[last + 1]
+    near, found = np.empty(size + 1, np.int64), np.uint64(0)
+    for value in bits:
+        near[found] = value
+        found += np.uint64((first <= np.uint16(value >> 48)) & (np.uint16(value >> 48) <= last))
+    return near[:size], below
+
+
+@kernel
+def _power(response: Array, power: Array) -> None:
+    for n in range(response.shape[0]):
+        for i in range(response.shape[1]):
+            x, y = load(response, (n, i, 0)), load(response, (n, i, 1))
+            store(power, (n, i), x * x + y * y)
+
+
+@kernel
+def _add_orientation(responses: tuple[Array, ...], threshold: float, totals: Array) -> None:
+    """The two parts of `totals` are the energy and the amplitude."""
+    for n in range(totals.shape[0]):
+        for i in range(totals.shape[1]):
+            even = odd = magnitudes = aligned = repeated(0)
+            for scale in range(4):
+                x, y = load(responses[scale], (n, i, 0)), load(responses[scale], (n, i, 1))
+                even += x
+                odd += y
+                magnitudes += math.sqrt(x * x + y * y)
+            for scale in range(4):
+                x, y = load(responses[scale], (n, i, 0)), load(responses[scale], (n, i, 1))
+                aligned += x * even + y * odd - abs(y * even - x * odd)
+            energy = max(aligned / (math.sqrt(even * even + odd * odd) + 0.0001) - threshold, 0)
+            store(totals, (n, i, 0), load(totals, (n, i, 0)) + energy)
+            store(totals, (n, i, 1), load(totals, (n, i, 1)) + magnitudes)
