@@ -18,7 +18,7 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, compiler, config, serialize
+from numba.core import caching, compiler, config, extending, serialize
 from numba.core.runtime import rtsys
 
 _DIGEST_SIZE = hashlib.sha256().digest_size
@@ -87,6 +87,8 @@ def _described(value: Any) -> object:
         named = [value.__globals__.get(name) for name in _names(value.__code__) if name != value.__name__]
         enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
         return _described([value.__code__, value.__defaults__, named, enclosed])
+    if isinstance(value, extending._Intrinsic):  # it stands for its whole file, which also defines operators
+        return _source_digest(value._defn.__code__.co_filename)
     if isinstance(value, CodeType):
         return value.co_code, value.co_names, value.co_varnames, _described(value.co_consts)
     if isinstance(value, np.ndarray):
@@ -94,6 +96,11 @@ def _described(value: Any) -> object:
     if isinstance(value, tuple | list):
         return [_described(item) for item in value]
     return value.__name__ if isinstance(value, ModuleType) else value
+
+
+@cache
+def _source_digest(path: str) -> bytes:
+    return hashlib.sha256(Path(path).read_bytes()).digest()
 
 
 def _names(code: CodeType) -> Iterator[str]:

@@ -14,39 +14,53 @@ from typing import Any, TypeAlias
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
+from numba.core import cgutils, typing
+from numpy.typing import DTypeLike
 
 from ._types import Array
 
 LANES = 8
 Lanes: TypeAlias = Any
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_CACHE_LINE = 64
 
 
-def aligned_empty(*shape: int) -> Array:
+def aligned_empty(*shape: int, dtype: DTypeLike = float) -> Array:
     """An array that starts on a cache line, so that eight lanes are one access to memory and not two."""
-    spare = np.empty(math.prod(shape) + LANES)
-    return spare[-spare.ctypes.data // 8 % LANES :][: math.prod(shape)].reshape(shape)
+    spare = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + _CACHE_LINE, np.uint8)
+    return np.ndarray(shape, dtype, spare, -spare.ctypes.data % _CACHE_LINE)
 
 
 class _LanesType(types.Type):
-    pass
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Lanes({dtype})")
 
 
-_TYPE = _LanesType("Lanes")
-extending.register_model(_LanesType)(lambda manager, kind: extending.models.PrimitiveModel(manager, kind, _VECTOR))
+@extending.register_model(_LanesType)
+class _LanesModel(extending.models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _LanesType) -> None:
+        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), LANES))
+
+
+def _lanes_among(*kinds: Any) -> _LanesType | None:
+    return next((kind for kind in kinds if isinstance(kind, _LanesType)), None)
+
+
+def _lanes_of(array: Any) -> _LanesType:
+    if not isinstance(array.dtype, types.Float) or array.layout != "C":
+        raise TypeError("Lanes need a C-contiguous array of floats.")
+    return _LanesType(array.dtype)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     kind, index_kind = signature.args[:2]
-    if kind.dtype != types.float64 or kind.layout != "C":
-        raise TypeError("Lanes need a C-contiguous array of float64.")
     several = isinstance(index_kind, types.BaseTuple)
     given = zip(cgutils.unpack_tuple(builder, arguments[1]), index_kind) if several else [(arguments[1], index_kind)]
     index = [context.cast(builder, value, source, types.intp) for value, source in given]
     index += [context.get_constant(types.intp, 0)] * (kind.ndim - len(index))
     array = context.make_array(kind)(context, builder, arguments[0])
-    return builder.bitcast(cgutils.get_item_pointer(context, builder, kind, array, index), _VECTOR.as_pointer())
+    first = cgutils.get_item_pointer(context, builder, kind, array, index)
+    return builder.bitcast(first, context.get_value_type(_lanes_of(kind)).as_pointer())
 
 
 @extending.intrinsic
@@ -54,27 +68,36 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """The lanes that start at array[index]. Indices that are left out at the end are 0."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8)
+        return builder.load(_address(context, builder, signature, arguments), align=4)
 
-    return _TYPE(array, index), generate
+    return typing.signature(_lanes_of(array), array, index), generate
 
 
 @extending.intrinsic
 def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
         return context.get_dummy_value()
 
-    return types.none(array, index, _TYPE), generate
+    return types.none(array, index, _lanes_of(array)), generate
+
+
+@extending.intrinsic
+def zero_lanes(_: Any, array: Any) -> Any:
+    """Zeros of the array's precision."""
+    lanes = _lanes_of(array)
+    return typing.signature(lanes, array), lambda context, *_: context.get_constant_null(lanes)
 
 
 def _as_vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    lanes: Any = _lanes_among(*signature.args)
+
     def copies(value: Any, kind: Any) -> Any:
-        number = context.cast(builder, value, kind, types.float64)
-        first = builder.insert_element(_VECTOR(ir.Undefined), number, ir.IntType(32)(0))
+        number = context.cast(builder, value, kind, lanes.dtype)
+        first = builder.insert_element(context.get_constant_undef(lanes), number, ir.IntType(32)(0))
         return _shuffle(builder, first, first, [0] * LANES)
 
-    return [value if kind == _TYPE else copies(value, kind) for value, kind in zip(arguments, signature.args)]
+    return [value if kind == lanes else copies(value, kind) for value, kind in zip(arguments, signature.args)]
 
 
 def _shuffle(builder: Any, a: Any, b: Any, order: list[int]) -> Any:
@@ -90,14 +113,9 @@ def _select(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
 
 
 @extending.intrinsic
-def repeated(_: Any, number: Any) -> Any:
-    return _TYPE(number), _on_vectors(lambda builder, lanes: lanes)
-
-
-@extending.intrinsic
 def if_greater(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     """np.where(a > b, then, otherwise)"""
-    return _TYPE(a, b, then, otherwise), _on_vectors(_select)
+    return typing.signature(_lanes_among(a, b), a, b, then, otherwise), _on_vectors(_select)
 
 
 @extending.intrinsic
@@ -105,7 +123,7 @@ def lane_sum(_: Any, lanes: Any) -> Any:
     def add(builder: Any, vector: Any) -> Any:
         return reduce(builder.fadd, [builder.extract_element(vector, ir.IntType(32)(n)) for n in range(LANES)])
 
-    return types.float64(_TYPE), _on_vectors(add)
+    return lanes.dtype(lanes), _on_vectors(add)
 
 
 @extending.intrinsic
@@ -119,21 +137,21 @@ def transpose(_: Any, rows: Any) -> Any:
             square = [_shuffle(builder, a, b, order) for a, b in zip(square, square[half:]) for order in riffles]
         return context.make_tuple(builder, signature.return_type, square)
 
-    return types.UniTuple(_TYPE, LANES)(types.UniTuple(_TYPE, LANES)), generate
+    return typing.signature(rows, rows), generate
 
 
 def _define_unary(function: Any, llvm_name: str) -> None:
     def call(builder: Any, lanes: Any) -> Any:
-        kind, name = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.{llvm_name}.v{LANES}f64"
+        kind, name = ir.FunctionType(lanes.type, [lanes.type]), f"llvm.{llvm_name}.v{LANES}{lanes.type.element.intrinsic_name}"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [lanes])
 
-    extending.type_callable(function)(lambda _: lambda a: _TYPE if a == _TYPE else None)
+    extending.type_callable(function)(lambda _: lambda a: _lanes_among(a))
     extending.lower_builtin(function, _LanesType)(_on_vectors(call))
 
 
 def _define_binary(functions: list[Any], operation: Callable[..., Any]) -> None:
     for function in functions:
-        extending.type_callable(function)(lambda _: lambda a, b: _TYPE if _TYPE in (a, b) else None)
+        extending.type_callable(function)(lambda _: lambda a, b: _lanes_among(a, b))
         for kinds in (_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType):
             extending.lower_builtin(function, *kinds)(_on_vectors(operation))
 

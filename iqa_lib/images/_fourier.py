@@ -7,24 +7,25 @@ and their gains are also transposed: a transform then has to turn the data only 
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy import fft
 
 from .._jit import kernel
-from .._lanes import LANES, Lanes, aligned_empty, load, repeated, store, transpose
-from .._types import Array, Grey
+from .._lanes import LANES, Lanes, aligned_empty, load, store, transpose, zero_lanes
+from .._types import Array
 
 _LARGEST_FACTOR = 75  # a prime factor costs time in proportion, and beyond this SciPy's method is faster
 
 
-def empty_strips(height: int, width: int, parts: int = 2) -> Array:
+def empty_strips(height: int, width: int, parts: int = 2, dtype: DTypeLike = float) -> Array:
     """The axes are the strip, the row, the real and the imaginary part, and the column within the strip."""
-    return aligned_empty(-(-width // LANES), height, parts, LANES)
+    return aligned_empty(-(-width // LANES), height, parts, LANES, dtype=dtype)
 
 
-def to_strips(*parts: Grey) -> Array:
+def to_strips(*parts: Array) -> Array:
     """From a real plane, or a real and an imaginary one. Zeros fill the last strip."""
     height, width = parts[0].shape
-    strips = empty_strips(height, width, len(parts))
+    strips = empty_strips(height, width, len(parts), parts[0].dtype)
     strips[-1] = 0
     for part, plane in enumerate(parts):
         _cut(np.ascontiguousarray(plane), part, strips)
@@ -33,13 +34,13 @@ def to_strips(*parts: Grey) -> Array:
 
 def from_strips(strips: Array, width: int, out: Array | None = None) -> Array:
     """A plane for each part."""
-    planes = np.empty((strips.shape[2], strips.shape[1], width)) if out is None else out
+    planes = np.empty((strips.shape[2], strips.shape[1], width), strips.dtype) if out is None else out
     _assemble(strips, planes)
     return planes
 
 
 @kernel
-def _cut(plane: Grey, part: int, strips: Array) -> None:
+def _cut(plane: Array, part: int, strips: Array) -> None:
     height, width = plane.shape
     whole = width // LANES
     for i in range(height):
@@ -64,10 +65,10 @@ def _assemble(strips: Array, planes: Array) -> None:
                 planes[part, i, whole * LANES + j] = strips[whole, i, part, j]
 
 
-def spectrum_of(image: Grey) -> Array:
-    """The transposed DFT, over the number of pixels."""
+def spectrum_of(image: Array) -> Array:
+    """The transposed DFT, over the number of pixels, in the image's precision."""
     height, width = image.shape
-    scale, spectrum = empty_strips(height, width), empty_strips(width, height)
+    scale, spectrum = empty_strips(height, width, 2, image.dtype), empty_strips(width, height, 2, image.dtype)
     scale[:, :, 0], scale[:, :, 1] = 1 / image.size, 0
     filter_response(scale, to_strips(image), spectrum)
     spectrum[:, :, 1] *= -1  # for a real image, the forward transform is the conjugate of the backward one
@@ -77,9 +78,9 @@ def spectrum_of(image: Grey) -> Array:
 def filter_response(spectrum: Array, gain: Array, out: Array) -> None:
     """Write the transposed backward DFT of spectrum times gain, with no scale factor. The gain may be real."""
     rows, columns = spectrum.shape[1], out.shape[1]
-    down, across = _plan(rows), _plan(columns)
+    down, across = _plan(rows, out.dtype), _plan(columns, out.dtype)
     if max(*down[0], *across[0]) <= _LARGEST_FACTOR:
-        strip = aligned_empty(max(rows, columns) + LANES, 2, LANES)
+        strip = aligned_empty(max(rows, columns) + LANES, 2, LANES, dtype=out.dtype)
         _transform(spectrum, gain, down, across, strip, out)
     else:
         response = fft.ifft2(_complex(spectrum, columns) * _complex(gain, columns), norm="forward", overwrite_x=True)
@@ -95,7 +96,7 @@ Plan = tuple[Array, Array, Array]
 
 
 @lru_cache(maxsize=32)
-def _plan(length: int) -> Plan:
+def _plan(length: int, dtype: np.dtype) -> Plan:
     """The factors of the length, the place at which each sample enters Cooley and Tukey's method, and the roots."""
     factors, rest = [], length
     for factor in (4, *range(2, length + 1)):
@@ -103,7 +104,8 @@ def _plan(length: int) -> Plan:
             factors.append(factor)
             rest //= factor
     places = np.arange(length).reshape(factors[::-1]).T.ravel()
-    return np.array(factors), places, np.exp(2j * np.pi * np.arange(length) / length)
+    roots = np.exp(2j * np.pi * np.arange(length) / length)
+    return np.array(factors), places, roots.astype(np.result_type(dtype, np.complex64))
 
 
 @kernel
@@ -111,11 +113,11 @@ def _transform(spectrum: Array, gain: Array, down: Plan, across: Plan, strip: Ar
     rows, columns = spectrum.shape[1], out.shape[1]
     row_places, column_places = down[1], across[1]
     for i in range(rows, rows + LANES):
-        _put(strip, i, repeated(0), repeated(0))
+        _put(strip, i, zero_lanes(strip), zero_lanes(strip))
     for m in range(len(spectrum)):
         for i in range(rows):
             x, y, real = load(spectrum, (m, i, 0)), load(spectrum, (m, i, 1)), load(gain, (m, i, 0))
-            imaginary = load(gain, (m, i, 1)) if gain.shape[2] == 2 else repeated(0)
+            imaginary = load(gain, (m, i, 1)) if gain.shape[2] == 2 else zero_lanes(strip)
             _put(strip, row_places[i], x * real - y * imaginary, x * imaginary + y * real)
         _transform_strip(strip[:rows], down[0], down[2])
         for n in range(len(out)):
@@ -217,14 +219,14 @@ def _join_four(strip: Array, span: int, roots: Array) -> None:
 def _join_any(strip: Array, span: int, factor: int, roots: Array) -> None:
     """The DFT of `factor` samples by its definition. Outputs m and -m differ only in the sign of the sines."""
     step, turn = len(strip) // (factor * span), len(strip) // factor
-    samples = np.empty((factor, 2, LANES))
+    samples = np.empty((factor, 2, LANES), strip.dtype)
     for k in range(span):
         for block in range(step):
             i = k + factor * span * block
             for n in range(factor):
                 _put(samples, n, *_rotated(strip, i + n * span, roots[n * k * step]))
             for m in range(factor // 2 + 1):
-                x_cos, y_cos, x_sin, y_sin = load(samples, (0, 0)), load(samples, (0, 1)), repeated(0), repeated(0)
+                x_cos, y_cos, x_sin, y_sin = load(samples, (0, 0)), load(samples, (0, 1)), zero_lanes(strip), zero_lanes(strip)
                 angle = 0
                 for n in range(1, factor):
                     angle += m if angle + m < factor else m - factor

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._jit import kernel
-from .._lanes import LANES, Lanes, aligned_empty, if_greater, load, repeated, store
+from .._lanes import LANES, Lanes, aligned_empty, if_greater, load, store, zero_lanes
 from .._types import Array, Grey
 
 _MOST_TAPS = 15  # nine in space, a parent, and five orientations
@@ -30,7 +30,7 @@ def normalise(planes: Array, band: int, others: list[int], columns: tuple[int, .
         whitening = (axes[:, significant] / np.sqrt(variances[significant] * (len(others) + 4))).T
         R = np.zeros((_MOST_TAPS, _MOST_TAPS))  # triangular, so the same length of y takes half the products
         R[: len(whitening), : len(taps)] = np.linalg.qr(whitening, mode="r")
-        _divide(planes, taps, R, planes[band, 1:-1, 1:-1].mean(), margin, y, out)
+        _divide(planes, taps, R, planes[band, 1:-1, 1:-1].mean(), margin, out)
         out -= out.mean()
     return out
 
@@ -81,25 +81,24 @@ def _plus_scaled(totals: tuple[Lanes, ...], factor: Lanes, values: tuple[Lanes, 
 
 
 @kernel
-def _divide(planes: Array, taps: Array, R: Array, mean: float, margin: int, y: Array, out: Grey) -> None:
+def _divide(planes: Array, taps: Array, R: Array, mean: float, margin: int, out: Grey) -> None:
     height, width = out.shape
+    y = np.zeros((_MOST_TAPS, LANES))
     for i in range(height):
-        for start in range(0, width, _RUN):
-            left = min(start, width - LANES)
-            count = min(_RUN, width - left)
-            _gather(planes, taps, i + margin, left + margin, count, y)
-            for first in range(0, count, LANES):
-                j = min(first, count - LANES)
-                power = _three_squares(R, y, j, 0) + _three_squares(R, y, j, 3) + _three_squares(R, y, j, 6)
-                power += _three_squares(R, y, j, 9) + _three_squares(R, y, j, 12)
-                centred = load(planes, (taps[0, 0], i + margin + 1, left + j + margin + 1)) - mean
-                store(out, (i, left + j), if_greater(power, 0, centred / math.sqrt(power), 0))
+        for start in range(0, width, LANES):
+            j = min(start, width - LANES)
+            for k in range(len(taps)):
+                store(y, k, load(planes, (taps[k, 0], i + margin + taps[k, 1], j + margin + taps[k, 2])))
+            power = _three_squares(R, y, 0) + _three_squares(R, y, 3) + _three_squares(R, y, 6)
+            power += _three_squares(R, y, 9) + _three_squares(R, y, 12)
+            centred = load(planes, (taps[0, 0], i + margin + 1, j + margin + 1)) - mean
+            store(out, (i, j), if_greater(power, 0, centred / math.sqrt(power), 0))
 
 
 @kernel
-def _three_squares(R: Array, y: Array, j: int, row: int) -> Lanes:
+def _three_squares(R: Array, y: Array, row: int) -> Lanes:
     """The sum of squares of three entries of R y."""
-    white = repeated(0), repeated(0), repeated(0)
+    white = zero_lanes(y), zero_lanes(y), zero_lanes(y)
     for k in range(row, _MOST_TAPS):
-        white = _plus_scaled(white, load(y, (k, j)), (R[row, k], R[row + 1, k], R[row + 2, k]))
+        white = _plus_scaled(white, load(y, k), (R[row, k], R[row + 1, k], R[row + 2, k]))
     return white[0] * white[0] + white[1] * white[1] + white[2] * white[2]

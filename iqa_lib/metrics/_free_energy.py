@@ -1,9 +1,11 @@
 """Free energy: the entropy of what a local autoregressive model cannot predict."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .._jit import kernel
-from .._lanes import LANES, Lanes, aligned_empty, if_greater, load, repeated, store
+from .._lanes import LANES, Lanes, aligned_empty, if_greater, load, store, zero_lanes
 from .._types import Array, Grey, ImageLike
 from ..images._color import grey
 from ..images._filters import pad
@@ -13,7 +15,20 @@ from ..images._reading import load_pixels
 _OFFSETS = np.array([(y, x) for x in (-1, 0, 1) for y in (-1, 0, 1) if y or x] + [(0, 0)])
 _ILL_CONDITIONED = 1e7
 _ROWS, _COLUMNS = 32, 64  # pixels to a tile
-_STRIDE = _COLUMNS + 16  # a tile's rows lie end to end, with their margins
+_STRIDE = _COLUMNS + 8  # a tile's rows lie end to end, with their margins
+_LAGGED = (_ROWS + 2) * _STRIDE  # window sums to a lag
+
+
+def _entries() -> Iterator[tuple[int, int]]:
+    """For the upper triangle of [X b]ᵀ[X b], each entry's place in the system and among the lagged sums."""
+    for a in range(8):
+        for b in range(a, 9):
+            (y, x), (far_y, far_x) = sorted(_OFFSETS[[a, b]].tolist())
+            lag = 5 * (far_y - y) + far_x - x
+            yield (a * 9 + b) * LANES, lag * _LAGGED + (1 + y) * _STRIDE + 1 + x
+
+
+_ENTRIES = np.array(list(_entries()))
 
 
 def free_energy(image: ImageLike, *, data_range: float | None = None) -> float:
@@ -37,10 +52,18 @@ def free_energy(image: ImageLike, *, data_range: float | None = None) -> float:
 
 
 def residual_entropy(residual: Grey) -> float:
-    rounded = np.clip(np.trunc(residual + np.copysign(0.5, residual)), -255, 255).astype(np.intp)
-    weights = 1 + 2 * np.bincount(rounded.ravel() + 255, minlength=511)
+    weights = 1 + 2 * _histogram(residual.ravel())
     p = weights / weights.sum()
     return float(-np.sum(p * np.log2(p)))
+
+
+@kernel
+def _histogram(residual: Array) -> Array:
+    """Of values rounded to -255 ... 255, halves away from zero."""
+    counts = np.zeros(511, np.int64)
+    for value in residual:
+        counts[min(max(int(value + np.copysign(0.5, value)), -255), 255) + 255] += 1
+    return counts
 
 
 def autoregressive_prediction(image: Grey) -> Grey:
@@ -49,16 +72,18 @@ def autoregressive_prediction(image: Grey) -> Grey:
     Where the normal equations are ill-conditioned, the prediction is the neighbours' mean.
     """
     prediction = np.empty(image.shape)
-    lagged, system = aligned_empty(3, 5, (_ROWS + 2) * _STRIDE), aligned_empty(9 * 9 * LANES)
-    _predict(pad(image, 4, "mirror"), lagged, system, prediction)
+    lagged, system = aligned_empty(13 * _LAGGED), aligned_empty(9 * 9 * LANES)
+    tile, sums = aligned_empty(2, (_ROWS + 12) * _STRIDE)
+    tile[:] = 0
+    _predict(pad(image, 4, "mirror"), tile, sums, lagged, system, prediction)
     return prediction
 
 
 @kernel
-def _predict(padded: Grey, lagged: Array, system: Array, prediction: Grey) -> None:
+def _predict(padded: Grey, tile: Array, sums: Array, lagged: Array, system: Array, prediction: Grey) -> None:
     """The systems of eight pixels are solved side by side."""
     height, width = prediction.shape
-    tile, state, work = np.zeros((_ROWS + 12) * _STRIDE), np.empty((3, LANES)), np.empty((10, 8))
+    state, work = np.empty((3, LANES)), np.empty((10, 8))
     for top in range(0, height, _ROWS):
         for left in range(0, width, _COLUMNS):
             rows, columns = min(_ROWS, height - top), min(_COLUMNS, width - left)
@@ -66,7 +91,7 @@ def _predict(padded: Grey, lagged: Array, system: Array, prediction: Grey) -> No
                 source, target = padded[top + i, left:], tile[i * _STRIDE :]
                 for j in range(columns + 8):
                     target[j] = source[j]
-            _lagged_sums(tile, lagged)
+            _lagged_sums(tile, sums, lagged)
             for i in range(rows):
                 for j in range(0, columns, LANES):
                     _normal_equations(lagged, i * _STRIDE + j, system)
@@ -85,24 +110,23 @@ def _predict(padded: Grey, lagged: Array, system: Array, prediction: Grey) -> No
 
 
 @kernel
-def _lagged_sums(tile: Array, lagged: Array) -> None:
+def _lagged_sums(tile: Array, sums: Array, lagged: Array) -> None:
     """Every entry of XᵀX is a window sum of I(p) I(p + lag), for one of only 13 lags."""
-    products, column_sums = np.empty((_ROWS + 9) * _STRIDE), np.empty((_ROWS + 3) * _STRIDE)
-    for down in range(3):
-        for across in range(-2 if down else 0, 3):
-            lag = down * _STRIDE + across
-            for n in range(0, products.size, LANES):
-                store(products, n, load(tile, n) * load(tile, n + lag))
-            for n in range(0, column_sums.size, LANES):
-                total = load(products, n)
-                for k in range(1, 7):
-                    total += load(products, n + k * _STRIDE)
-                store(column_sums, n, total)
-            for n in range(0, lagged.shape[2], LANES):
-                total = load(column_sums, n) - load(products, n + 3 * _STRIDE + 3)
-                for k in range(1, 7):
-                    total += load(column_sums, n + k)
-                store(lagged, (down, across + 2, n), total)
+    for lag in range(13):
+        down, across = (lag + 2) // 5, (lag + 2) % 5 - 2
+        for n in range(0, (_ROWS + 8) * _STRIDE, LANES):
+            store(sums, n, load(tile, n) * load(tile, n + down * _STRIDE + across))
+        for n in range(0, _LAGGED, LANES):
+            store(lagged, lag * _LAGGED + n, load(sums, n + 3 * _STRIDE + 3))
+            total = load(sums, n)
+            for k in range(1, 7):
+                total += load(sums, n + k * _STRIDE)
+            store(sums, n, total)
+        for n in range(0, _LAGGED, LANES):
+            total = load(sums, n)
+            for k in range(1, 7):
+                total += load(sums, n + k)
+            store(lagged, lag * _LAGGED + n, total - load(lagged, lag * _LAGGED + n))
 
 
 @kernel
@@ -113,14 +137,8 @@ def _at(a: int, b: int) -> int:
 
 @kernel
 def _normal_equations(lagged: Array, place: int, system: Array) -> None:
-    """The upper triangle of [X b]ᵀ[X b]."""
-    for a in range(8):
-        for b in range(a, 9):
-            y, x = _OFFSETS[a, 0], _OFFSETS[a, 1]
-            down, across = _OFFSETS[b, 0] - y, _OFFSETS[b, 1] - x
-            if down < 0 or (down == 0 and across < 0):
-                y, x, down, across = y + down, x + across, -down, -across
-            store(system, _at(a, b), load(lagged, (down, across + 2, place + (1 + y) * _STRIDE + 1 + x)))
+    for n in range(len(_ENTRIES)):
+        store(system, _ENTRIES[n, 0], load(lagged, place + _ENTRIES[n, 1]))
 
 
 @kernel
@@ -139,9 +157,9 @@ def _solve(system: Array) -> tuple[Lanes, Lanes]:
 
 @kernel
 def _one_norm(system: Array) -> Lanes:
-    norm = repeated(0)
+    norm = zero_lanes(system)
     for b in range(8):
-        total = repeated(0)
+        total = zero_lanes(system)
         for a in range(8):
             total += abs(load(system, _at(a, b)))
         norm = max(total, norm)
@@ -167,7 +185,7 @@ def _sweep(system: Array, k: int, least: Lanes) -> Lanes:
 @kernel
 def _predictions(system: Array, tile: Array, place: int) -> tuple[Lanes, Lanes]:
     """By the fitted coefficients, and by the neighbours' mean."""
-    fitted, total = repeated(0), repeated(0)
+    fitted, total = zero_lanes(system), zero_lanes(system)
     for k in range(8):
         neighbour = load(tile, place + _OFFSETS[k, 0] * _STRIDE + _OFFSETS[k, 1])
         fitted += load(system, _at(k, 8)) * neighbour

@@ -11,6 +11,7 @@ from ._ssim import similarity
 
 _SCHARR = (3 / 16, 10 / 16, 3 / 16)
 _Y, _I, _Q = (0.299, 0.587, 0.114), (0.596, -0.274, -0.322), (0.211, -0.523, 0.312)
+_PRECISION = np.float32  # of phase congruency; it halves the time, and moves the score by less than 1e-6
 
 
 def fsim(image: Grey, reference: Grey) -> float:
@@ -23,17 +24,19 @@ def fsim(image: Grey, reference: Grey) -> float:
     """
     factor = viewing_factor(image)
     gradient, phase, weight = feature_similarity(
-        box_reduce(image, factor, "zero"), box_reduce(reference, factor, "zero")
+        box_reduce(image, factor, "zero"), box_reduce(reference, factor, "zero"), _PRECISION
     )
     return weighted_mean(gradient * phase, weight)
 
 
 def fsimc(image: Pixels, reference: Pixels) -> float:
     """FSIM times the similarity of the I and Q chroma channels, to the power 0.03."""
-    gradient, phase, weight = feature_similarity(_reduced(image, _Y), _reduced(reference, _Y))
+    gradient, phase, weight = feature_similarity(_reduced(image, _Y), _reduced(reference, _Y), _PRECISION)
     s_i, s_q = (similarity(_reduced(image, axis), _reduced(reference, axis), 200) for axis in (_I, _Q))
     # The release keeps the real part of a negative number's power.
-    chroma = np.abs(s_i * s_q) ** 0.03 * np.where(s_i * s_q < 0, np.cos(0.03 * np.pi), 1)
+    product = s_i * s_q
+    chroma = np.abs(product) ** 0.03
+    chroma[product < 0] *= np.cos(0.03 * np.pi)
     return weighted_mean(gradient * phase * chroma, weight)
 
 
@@ -45,8 +48,8 @@ def weighted_mean(values: Array, weights: Array) -> float:
     return float(np.average(values, weights=weights if weights.any() else None))
 
 
-def feature_similarity(a: Grey, b: Grey) -> tuple[Grey, Grey, Grey]:
+def feature_similarity(a: Grey, b: Grey, precision: type) -> tuple[Grey, Grey, Grey]:
     """The similarity of gradients, that of phase congruency, and the larger phase congruency."""
-    phase_a, phase_b = phase_congruency(a), phase_congruency(b)
+    phase_a, phase_b = phase_congruency(a, precision), phase_congruency(b, precision)
     gradient = similarity(gradient_magnitude(a, _SCHARR), gradient_magnitude(b, _SCHARR), 160)
     return gradient, similarity(phase_a, phase_b, 0.85), np.maximum(phase_a, phase_b)

@@ -7,30 +7,31 @@ import numpy as np
 from scipy import fft
 
 from .._jit import kernel
-from .._lanes import LANES, load, repeated, store
+from .._lanes import load, store, zero_lanes
 from .._types import Array, Grey
 from ..images._fourier import empty_strips, filter_response, from_strips, spectrum_of, to_strips
 
 
-def phase_congruency(image: Grey) -> Grey:
+def phase_congruency(image: Grey, precision: type) -> Grey:
     """How well the phases of four log-Gabor scales agree at each pixel, over four orientations. 0 where flat."""
-    spectrum = spectrum_of(image - image[0, 0])  # no filter passes a constant, and this way not even its rounding
-    responses = tuple(empty_strips(*image.shape) for _ in range(4))
-    totals, power = empty_strips(*image.shape), empty_strips(*image.shape, 1)
+    # No filter passes a constant, and this way not even its rounding.
+    spectrum = spectrum_of((image - image[0, 0]).astype(precision, copy=False))
+    responses = tuple(empty_strips(*image.shape, 2, precision) for _ in range(4))
+    totals, power = empty_strips(*image.shape, 2, precision), empty_strips(*image.shape, 1, precision)
     totals[:] = 0
-    for filters, noise_gain in _filter_bank(*image.shape):
+    for filters, noise_gain in _filter_bank(*image.shape, precision):
         for gain, response in zip(filters, responses):
             filter_response(spectrum, gain, response)
         _power(responses[0], power)
         tau = np.sqrt(_median(power.reshape(-1), power.size - image.size) * noise_gain)
         threshold = tau * (np.sqrt(np.pi / 2) + 2 * np.sqrt(2 - np.pi / 2)) / 1.7
-        _add_orientation(responses, threshold, totals)
+        _add_orientation(responses, float(threshold), totals)
     energy, amplitude = from_strips(totals, image.shape[1])
-    return np.divide(energy, amplitude, out=energy, where=amplitude > 0)
+    return np.divide(energy, amplitude, out=np.zeros(image.shape), where=amplitude > 0)
 
 
 @lru_cache(maxsize=4)
-def _filter_bank(height: int, width: int) -> list[tuple[list[Array], float]]:
+def _filter_bank(height: int, width: int, precision: type) -> list[tuple[list[Array], float]]:
     """For each orientation, the four transposed transfer functions and the factor from median power to τ²."""
     v, u = (fft.ifftshift((np.arange(n) - n // 2) / (n - n % 2)) for n in (height, width))
     radius, theta = np.hypot(u[:, None], v), np.arctan2(-v, u[:, None])
@@ -43,35 +44,36 @@ def _filter_bank(height: int, width: int) -> list[tuple[list[Array], float]]:
         delta = (theta - orientation * np.pi / 4 + np.pi) % (2 * np.pi) - np.pi
         filters = radial * np.exp(-(delta**2) / (2 * (np.pi / 4.8) ** 2))
         spatial_energy = height * width * np.sum(fft.ifft2(filters.sum(axis=0)).real ** 2)
-        bank.append((list(map(to_strips, filters)), spatial_energy / (np.log(2) * np.sum(filters[0] ** 2))))
+        bank.append((list(map(to_strips, filters.astype(precision))), spatial_energy / (np.log(2) * np.sum(filters[0] ** 2))))
     return bank
 
 
 def _median(values: Array, zeros: int) -> float:
     """Of numbers that are not negative, leaving out so many zeros. Ten times as fast as np.median."""
     ranks = zeros + (values.size - zeros - 1) // 2, zeros + (values.size - zeros) // 2
-    near, below = _near_ranks(values.view(np.int64), *ranks)
-    near = np.sort(near.view(np.float64))
+    near, below = _near_ranks(values.view(f"i{values.itemsize}"), *ranks)
+    near = np.sort(near.view(values.dtype))
     return (near[ranks[0] - below] + near[ranks[1] - below]) / 2
 
 
 @kernel
 def _near_ranks(bits: Array, lower: int, upper: int) -> tuple[Array, int]:
-    """The numbers that share their first 16 bits with one of two adjacent ranks, and how many are smaller."""
-    counts = np.zeros(2**16, np.uint32)
-    for value in bits:
-        counts[np.uint16(value >> 48)] += 1
+    """The numbers whose first 16 bits are those of one of two adjacent ranks, and how many are smaller."""
+    counts, shift = np.zeros(2**16, np.uint32), 8 * bits.itemsize - 16
+    for n in range(bits.size):
+        counts[np.uint16(bits[n] >> shift)] += 1
     first = below = 0
     while below + counts[first] <= lower:
         below, first = below + counts[first], first + 1
     last, size = first, np.int64(counts[first])
     while below + size <= upper:
         last, size = last + 1, size + counts[last + 1]
-    near, found = np.empty(size + 1, np.int64), np.uint64(0)
-    for value in bits:
-        near[found] = value
-        found += np.uint64((first <= np.uint16(value >> 48)) & (np.uint16(value >> 48) <= last))
-    return near[:size], below
+    near, found = np.empty(size, bits.dtype), 0
+    for n in range(bits.size):
+        if np.uint64(np.uint16(bits[n] >> shift) - first) <= np.uint64(last - first):
+            near[found] = bits[n]
+            found += 1
+    return near, below
 
 
 @kernel
@@ -87,7 +89,7 @@ def _add_orientation(responses: tuple[Array, ...], threshold: float, totals: Arr
     """The two parts of `totals` are the energy and the amplitude."""
     for n in range(totals.shape[0]):
         for i in range(totals.shape[1]):
-            even = odd = magnitudes = aligned = repeated(0)
+            even = odd = magnitudes = aligned = zero_lanes(totals)
             for scale in range(4):
                 x, y = load(responses[scale], (n, i, 0)), load(responses[scale], (n, i, 1))
                 even += x

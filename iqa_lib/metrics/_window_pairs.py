@@ -1,69 +1,122 @@
-"""SSIM's contrast and structure term for many pairs of planes, which share their windowed means and variances."""
+"""Means of SSIM's contrast and structure terms, for metrics that compare many pairs of planes.
 
+Planes have at least 18x18 pixels. They are read in tiles of eight rows, which stay in the processor's cache. The
+last eight rows overlap those before them, and only the new ones count.
+"""
+
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from .._jit import kernel
-from .._lanes import LANES, Lanes, aligned_empty, if_greater, lane_sum, load, repeated, store, transpose
+from .._lanes import LANES, Lanes, aligned_empty, if_greater, lane_sum, load, store, transpose, zero_lanes
 from .._types import Array, Grey
+from ..images._filters import Taps, pad
 from ._ssim import C2, WINDOW
 
 _PLANES = 7  # always as many, so that one compiled kernel serves
+_TILE = 128  # windows side by side
 _LANE_NUMBERS = np.arange(LANES, dtype=float)
 
 
 def pair_similarities(planes: Sequence[Grey], pairs: Sequence[tuple[int, int]]) -> Array:
-    """The mean of (2 σab + C2) / (σa² + σb² + C2) for pairs among up to seven planes of at least 18x18 pixels."""
+    """The mean of (2 σab + C2) / (σa² + σb² + C2) for pairs among up to seven planes, which share their moments."""
     height, width = planes[0].shape
     padded = (*planes, *[planes[0]] * (_PLANES - len(planes)))
-    moments, work = aligned_empty(len(planes), 2, width - 10, LANES), aligned_empty(2, width, LANES)
+    moments, work = aligned_empty(len(planes), 2, _TILE, LANES), aligned_empty(2, _TILE + 10, LANES)
     return _sum_similarities(padded, np.array(pairs), moments, work) / ((height - 10) * (width - 10))
+
+
+def mean_contrast_and_structure(
+    a: Grey, b: Grey, window: Taps, region: tuple[Array, Array] | None = None
+) -> tuple[float, float, float]:
+    """The means of the two factors, and that of structure in the region where chosen rows and columns cross."""
+    if margin := (11 - len(window)) // 2:  # zeros make up eleven taps, so that one compiled kernel serves
+        a, b, window = pad(a, margin, "zero"), pad(b, margin, "zero"), (0.0,) * margin + window + (0.0,) * margin
+    rows, columns = (np.ones(n - 10) for n in a.shape) if region is None else (chosen * 1.0 for chosen in region)
+    contrast, structure, within = _sum_factors(a, b, window, rows, columns, aligned_empty(6, _TILE + 10, LANES))
+    count = rows.size * columns.size
+    return contrast / count, structure / count, within / (rows.sum() * columns.sum())
 
 
 @kernel
 def _sum_similarities(planes: tuple[Grey, ...], pairs: Array, moments: Array, work: Array) -> Array:
-    """Eight rows at a time. The last eight overlap those before, and only the new ones count."""
     rows, columns = planes[0].shape[0] - 10, planes[0].shape[1] - 10
     sums, products = np.zeros(len(pairs)), work[1]
     for start in range(0, rows, LANES):
-        top = min(start, rows - LANES)
-        for p in range(len(moments)):
-            _window_means(planes[p], None, top, work[0], moments[p, 0])
-            _window_means(planes[p], planes[p], top, work[0], moments[p, 1])
-        for n in range(len(pairs)):
-            a, b, total = pairs[n, 0], pairs[n, 1], repeated(0)
-            _window_means(planes[a], planes[b], top, work[0], products)
-            for j in range(columns):
-                mean_a, mean_b = load(moments, (a, 0, j)), load(moments, (b, 0, j))
-                variances = load(moments, (a, 1, j)) + load(moments, (b, 1, j)) - mean_a * mean_a - mean_b * mean_b
-                total += (2 * (load(products, j) - mean_a * mean_b) + C2) / (variances + C2)
-            sums[n] += lane_sum(if_greater(start - top, load(_LANE_NUMBERS, 0), 0, total))
+        for left in range(0, columns, _TILE):
+            tile = min(start, rows - LANES), left, min(_TILE, columns - left)
+            for p in range(len(moments)):
+                _window_means(planes[p], None, WINDOW, tile, work[0], moments[p, 0])
+                _window_means(planes[p], planes[p], WINDOW, tile, work[0], moments[p, 1])
+            for n in range(len(pairs)):
+                a, b, total = pairs[n, 0], pairs[n, 1], zero_lanes(work)
+                _window_means(planes[a], planes[b], WINDOW, tile, work[0], products)
+                for j in range(tile[2]):
+                    mean_a, mean_b = load(moments, (a, 0, j)), load(moments, (b, 0, j))
+                    squares = load(moments, (a, 1, j)) + load(moments, (b, 1, j))
+                    variances = squares - mean_a * mean_a - mean_b * mean_b
+                    total += (2 * (load(products, j) - mean_a * mean_b) + C2) / (variances + C2)
+                sums[n] += _sum_from(total, start - tile[0])
     return sums
 
 
 @kernel
-def _window_means(a: Grey, b: Grey | None, top: int, columns: Array, out: Array) -> None:
-    """The means of a, or of a times b, under the windows of eight rows. out[j] holds those of column j."""
-    width = a.shape[1]
-    rows = np.empty((LANES + 10, LANES))
-    for start in range(0, width, LANES):
-        left = min(start, width - LANES)
-        for i in range(LANES + 10):
-            values = load(a, (top + i, left))
-            store(rows, i, values if b is None else values * load(b, (top + i, left)))
-        upper = _weighted(rows, 0), _weighted(rows, 1), _weighted(rows, 2), _weighted(rows, 3)
-        lower = _weighted(rows, 4), _weighted(rows, 5), _weighted(rows, 6), _weighted(rows, 7)
-        square = transpose(upper + lower)
-        for j in range(LANES):
-            store(columns, left + j, square[j])
-    for j in range(width - 10):
-        store(out, j, _weighted(columns, j))
+def _sum_factors(a: Grey, b: Grey, window: Taps, rows: Array, columns: Array, work: Array) -> Array:
+    sums = np.zeros(3)
+    for start in range(0, rows.size, LANES):
+        for left in range(0, columns.size, _TILE):
+            tile = min(start, rows.size - LANES), left, min(_TILE, columns.size - left)
+            for k in range(2):
+                _window_means(b if k else a, None, window, tile, work[5], work[k])
+            for k in range(3):
+                _window_means(b if k == 1 else a, b if k else a, window, tile, work[5], work[2 + k])
+            contrast = structure = within = zero_lanes(work)
+            for j in range(tile[2]):
+                mean_a, mean_b = load(work, (0, j)), load(work, (1, j))
+                variance_a, variance_b = load(work, (2, j)) - mean_a * mean_a, load(work, (3, j)) - mean_b * mean_b
+                shared = 2 * math.sqrt(max(variance_a, 0) * max(variance_b, 0)) + C2
+                here = (2 * (load(work, (4, j)) - mean_a * mean_b) + C2) / shared
+                contrast += shared / (variance_a + variance_b + C2)
+                structure += here
+                within += here * columns[left + j]
+            for k, total in enumerate((contrast, structure, within * load(rows, tile[0]))):
+                sums[k] += _sum_from(total, start - tile[0])
+    return sums
 
 
 @kernel
-def _weighted(samples: Array, first: int) -> Lanes:
-    total = WINDOW[5] * load(samples, first + 5)
+def _sum_from(lanes: Lanes, first: int) -> float:
+    return lane_sum(if_greater(first, load(_LANE_NUMBERS, 0), 0, lanes))
+
+
+@kernel
+def _window_means(a: Grey, b: Grey | None, window: Taps, tile: tuple[int, ...], columns: Array, out: Array) -> None:
+    """The means of a, or of a times b, under the windows of a tile. out[j] holds the eight of column j."""
+    top, left, count = tile
+    rows = np.empty((LANES + 10, LANES))
+    for start in range(0, count + 10, LANES):
+        j = min(start, count + 10 - LANES)
+        for i in range(LANES + 10):
+            values = load(a, (top + i, left + j))
+            store(rows, i, values if b is None else values * load(b, (top + i, left + j)))
+        square = transpose(_four_means(rows, 0, window) + _four_means(rows, 4, window))
+        for k in range(LANES):
+            store(columns, (j + k, 0), square[k])
+    for j in range(count):
+        store(out, j, _mean(columns, j, window))
+
+
+@kernel
+def _four_means(samples: Array, first: int, window: Taps) -> tuple[Lanes, ...]:
+    one, two = _mean(samples, first, window), _mean(samples, first + 1, window)
+    return one, two, _mean(samples, first + 2, window), _mean(samples, first + 3, window)
+
+
+@kernel
+def _mean(samples: Array, first: int, window: Taps) -> Lanes:
+    total = window[5] * load(samples, first + 5)
     for k in range(5):
-        total += WINDOW[k] * (load(samples, first + k) + load(samples, first + 10 - k))
+        total += window[k] * (load(samples, first + k) + load(samples, first + 10 - k))
     return total
