@@ -60,9 +60,11 @@ def residual_entropy(residual: Grey) -> float:
 @kernel
 def _histogram(residual: Array) -> Array:
     """Of values rounded to -255 ... 255, halves away from zero."""
-    counts = np.zeros(511, np.int64)
-    for value in residual:
-        counts[min(max(int(value + np.copysign(0.5, value)), -255), 255) + 255] += 1
+    bins, counts = np.empty(residual.size, np.uint16), np.zeros(511, np.int64)
+    for n in range(bins.size):
+        bins[n] = np.int32(min(max(residual[n] + np.copysign(0.5, residual[n]), -255.0), 255.0)) + 255
+    for n in range(bins.size):
+        counts[bins[n]] += 1
     return counts
 
 

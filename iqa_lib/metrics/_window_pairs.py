@@ -24,7 +24,7 @@ def pair_similarities(planes: Sequence[Grey], pairs: Sequence[tuple[int, int]]) 
     """The mean of (2 σab + C2) / (σa² + σb² + C2) for pairs among up to seven planes, which share their moments."""
     height, width = planes[0].shape
     padded = (*planes, *[planes[0]] * (_PLANES - len(planes)))
-    moments, work = aligned_empty(len(planes), 2, _TILE, LANES), aligned_empty(2, _TILE + 10, LANES)
+    moments, work = aligned_empty(len(planes), 2, _TILE * LANES), aligned_empty(2, (_TILE + 10) * LANES)
     return _sum_similarities(padded, np.array(pairs), moments, work) / ((height - 10) * (width - 10))
 
 
@@ -35,7 +35,7 @@ def mean_contrast_and_structure(
     if margin := (11 - len(window)) // 2:  # zeros make up eleven taps, so that one compiled kernel serves
         a, b, window = pad(a, margin, "zero"), pad(b, margin, "zero"), (0.0,) * margin + window + (0.0,) * margin
     rows, columns = (np.ones(n - 10) for n in a.shape) if region is None else (chosen * 1.0 for chosen in region)
-    contrast, structure, within = _sum_factors(a, b, window, rows, columns, aligned_empty(6, _TILE + 10, LANES))
+    contrast, structure, within = _sum_factors(a, b, window, rows, columns, aligned_empty(6, (_TILE + 10) * LANES))
     count = rows.size * columns.size
     return contrast / count, structure / count, within / (rows.sum() * columns.sum())
 
@@ -53,7 +53,7 @@ def _sum_similarities(planes: tuple[Grey, ...], pairs: Array, moments: Array, wo
             for n in range(len(pairs)):
                 a, b, total = pairs[n, 0], pairs[n, 1], zero_lanes(work)
                 _window_means(planes[a], planes[b], WINDOW, tile, work[0], products)
-                for j in range(tile[2]):
+                for j in range(0, tile[2] * LANES, LANES):
                     mean_a, mean_b = load(moments, (a, 0, j)), load(moments, (b, 0, j))
                     squares = load(moments, (a, 1, j)) + load(moments, (b, 1, j))
                     variances = squares - mean_a * mean_a - mean_b * mean_b
@@ -73,14 +73,14 @@ def _sum_factors(a: Grey, b: Grey, window: Taps, rows: Array, columns: Array, wo
             for k in range(3):
                 _window_means(b if k == 1 else a, b if k else a, window, tile, work[5], work[2 + k])
             contrast = structure = within = zero_lanes(work)
-            for j in range(tile[2]):
+            for j in range(0, tile[2] * LANES, LANES):
                 mean_a, mean_b = load(work, (0, j)), load(work, (1, j))
                 variance_a, variance_b = load(work, (2, j)) - mean_a * mean_a, load(work, (3, j)) - mean_b * mean_b
                 shared = 2 * math.sqrt(max(variance_a, 0) * max(variance_b, 0)) + C2
                 here = (2 * (load(work, (4, j)) - mean_a * mean_b) + C2) / shared
                 contrast += shared / (variance_a + variance_b + C2)
                 structure += here
-                within += here * columns[left + j]
+                within += here * columns[left + j // LANES]
             for k, total in enumerate((contrast, structure, within * load(rows, tile[0]))):
                 sums[k] += _sum_from(total, start - tile[0])
     return sums
@@ -93,30 +93,37 @@ def _sum_from(lanes: Lanes, first: int) -> float:
 
 @kernel
 def _window_means(a: Grey, b: Grey | None, window: Taps, tile: tuple[int, ...], columns: Array, out: Array) -> None:
-    """The means of a, or of a times b, under the windows of a tile. out[j] holds the eight of column j."""
+    """The means of a, or of a times b, under the windows of a tile. `out` gets them column by column."""
     top, left, count = tile
-    rows = np.empty((LANES + 10, LANES))
     for start in range(0, count + 10, LANES):
         j = min(start, count + 10 - LANES)
-        for i in range(LANES + 10):
-            values = load(a, (top + i, left + j))
-            store(rows, i, values if b is None else values * load(b, (top + i, left + j)))
-        square = transpose(_four_means(rows, 0, window) + _four_means(rows, 4, window))
+        rows = _six_rows(a, b, top, left + j) + _six_rows(a, b, top + 6, left + j) + _six_rows(a, b, top + 12, left + j)
+        upper = _mean(rows[0:11], window), _mean(rows[1:12], window), _mean(rows[2:13], window), _mean(rows[3:14], window)
+        lower = _mean(rows[4:15], window), _mean(rows[5:16], window), _mean(rows[6:17], window), _mean(rows[7:18], window)
+        square = transpose(upper + lower)
         for k in range(LANES):
-            store(columns, (j + k, 0), square[k])
+            store(columns, (j + k) * LANES, square[k])
     for j in range(count):
-        store(out, j, _mean(columns, j, window))
+        total = window[5] * load(columns, (j + 5) * LANES)
+        for k in range(5):
+            total += window[k] * (load(columns, (j + k) * LANES) + load(columns, (j + 10 - k) * LANES))
+        store(out, j * LANES, total)
 
 
 @kernel
-def _four_means(samples: Array, first: int, window: Taps) -> tuple[Lanes, ...]:
-    one, two = _mean(samples, first, window), _mean(samples, first + 1, window)
-    return one, two, _mean(samples, first + 2, window), _mean(samples, first + 3, window)
+def _six_rows(a: Grey, b: Grey | None, i: int, j: int) -> tuple[Lanes, ...]:
+    upper = _product(a, b, i, j), _product(a, b, i + 1, j), _product(a, b, i + 2, j)
+    return upper + (_product(a, b, i + 3, j), _product(a, b, i + 4, j), _product(a, b, i + 5, j))
 
 
 @kernel
-def _mean(samples: Array, first: int, window: Taps) -> Lanes:
-    total = window[5] * load(samples, first + 5)
+def _product(a: Grey, b: Grey | None, i: int, j: int) -> Lanes:
+    return load(a, (i, j)) if b is None else load(a, (i, j)) * load(b, (i, j))
+
+
+@kernel
+def _mean(samples: tuple[Lanes, ...], window: Taps) -> Lanes:
+    total = window[5] * samples[5]
     for k in range(5):
-        total += window[k] * (load(samples, first + k) + load(samples, first + 10 - k))
+        total += window[k] * (samples[k] + samples[10 - k])
     return total
