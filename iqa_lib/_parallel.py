@@ -45,24 +45,15 @@ def use_workers(workers: int = -1, scheduler: str | None = None) -> AbstractCont
         raise IQAError(f"workers is {workers!r}. Give a positive number, or -1 for all cores.")
     undo = ExitStack()
     if scheduler:
-        _settings.client = undo.enter_context(_connect(scheduler))
-        undo.enter_context(joblib.parallel_config(backend="dask"))
+        try:
+            from ._cluster import ClusterBackend, connect
+        except ImportError:
+            raise IQAError("A scheduler needs Dask. Install this package with its `cluster` extra.") from None
+        _settings.client = undo.enter_context(connect(scheduler))
+        undo.enter_context(joblib.parallel_config(backend=ClusterBackend(_settings.client)))
     undo.callback(setattr, _settings, "workers", _settings.workers)
     _settings.workers = workers
     return undo
-
-
-def _connect(scheduler: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise IQAError("A scheduler needs Dask. Install this package with its `cluster` extra.") from None
-    try:
-        return Client(scheduler, timeout=10)
-    except (OSError, ValueError) as error:
-        raise IQAError(
-            f"No Dask scheduler answers at {scheduler}. Start `dask scheduler`, or fix the address."
-        ) from error
 
 
 @lru_cache(maxsize=1)

@@ -1,9 +1,11 @@
 """Unpack an archive without letting it write outside its folder."""
 
+import os
 import shutil
 import subprocess
 import sys
 import tarfile
+import tempfile
 import zipfile
 import zlib
 from pathlib import Path, PureWindowsPath
@@ -11,53 +13,119 @@ from typing import IO
 
 from .._errors import IQAError
 
+_SEVEN_ZIP = ("x", "-y", "-p-", "-bso0", "-bsp0")
+# What makes each program unpack quietly into the working folder, and never wait for a password.
+_UNPACKING = {
+    "unrar": ("x", "-y", "-p-", "-idq"),
+    "unar": ("-quiet", "-force-overwrite", "-no-directory", "-no-recursion", "-password", "-"),
+    "7z": _SEVEN_ZIP,
+    "7zz": _SEVEN_ZIP,
+}
+_PROGRAMS = "bsdtar (the package libarchive-tools), unrar, unar or 7z"
 
-def rar_tool() -> str:
-    """Python cannot unpack RAR; libarchive's tar can, and is `tar` on macOS and Windows."""
-    tool = shutil.which("bsdtar") or (shutil.which("tar") if sys.platform in ("darwin", "win32") else None)
-    if tool is None:
-        raise IQAError(
-            "Unpacking a .rar archive needs bsdtar. Install it (the package libarchive-tools) and try again."
-        )
-    return tool
+
+class _Unreadable(Exception):
+    """What a program said of an archive that it could not unpack."""
+
+
+def unpacking_programs() -> dict[str, str]:
+    """Python cannot unpack RAR. These programs may: the names and paths of those that are installed, best first."""
+    found = {name: shutil.which(name) for name in ("bsdtar", *_UNPACKING)}
+    if not found["bsdtar"] and sys.platform in ("darwin", "win32"):
+        found["bsdtar"] = shutil.which("tar")
+    return {name: str(Path(path).absolute()) for name, path in found.items() if path}
+
+
+def require_rar_program() -> None:
+    if not unpacking_programs():
+        raise IQAError(f"Unpacking a .rar archive needs {_PROGRAMS}. Install one and try again.")
 
 
 def unpack(archive: Path, folder: Path) -> None:
-    """Unpack plain files only. A file that is no archive is copied."""
+    """Unpack plain files only. A file that is no archive is copied. An archive that may be sound is kept."""
     folder.mkdir(parents=True, exist_ok=True)
+    if archive.suffix == ".zip":
+        _unpack_zip(archive, folder)
+    elif archive.suffix == ".rar":
+        _unpack_by_any_program(archive, folder, [])
+    else:
+        shutil.copyfile(archive, folder / archive.name)
+
+
+def _unpack_zip(archive: Path, folder: Path) -> None:
     try:
-        if archive.suffix == ".zip":
-            with zipfile.ZipFile(archive) as zipped:
-                for entry in zipped.infolist():
-                    if not entry.is_dir():
-                        _write(zipped.open(entry), _inside(folder, entry.filename, archive))
-        elif archive.suffix == ".rar":
-            _unpack_as_tar_stream(archive, folder)
-        else:
-            shutil.copyfile(archive, folder / archive.name)
-    except NotImplementedError as error:
-        raise IQAError(f"{archive}: {error}. Unpack it with 7-Zip into the data folder.") from error
-    except (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError) as error:
+        with zipfile.ZipFile(archive) as zipped:
+            for entry in zipped.infolist():
+                if not entry.is_dir():
+                    _write(zipped.open(entry), _inside(folder, entry.filename, archive))
+    except RuntimeError as error:  # a method that Python lacks, such as Deflate64, or a password
+        _unpack_by_any_program(archive, folder, [f"Python: {error}"])
+    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
         archive.unlink()
         raise IQAError(
             f"{archive.name}: the download is damaged or is not an archive ({error}). Fetch it again."
         ) from error
 
 
-def _unpack_as_tar_stream(archive: Path, folder: Path) -> None:
+def _unpack_by_any_program(archive: Path, folder: Path, reasons: list[str]) -> None:
+    """Each program knows only part of the format, so a failure does not show that the archive is damaged."""
+    for name, program in unpacking_programs().items():
+        with tempfile.TemporaryDirectory(dir=folder) as scratch:
+            try:
+                if name == "bsdtar":
+                    _unpack_as_tar_stream(program, archive, Path(scratch))
+                else:
+                    _run([program, *_UNPACKING[name], str(archive.absolute())], Path(scratch))
+                return _move_plain_files(Path(scratch), folder)
+            except _Unreadable as error:
+                reasons.append(f"{name}: {error}")
+    raise IQAError(
+        f"{archive} could not be unpacked, and is kept ({'; '.join(reasons)}). Install another of {_PROGRAMS} and "
+        "try again, or unpack it into the data folder by hand. If no program opens it, delete it and fetch it again."
+    )
+
+
+def _unpack_as_tar_stream(program: str, archive: Path, folder: Path) -> None:
     """bsdtar only converts; every file is written by us, under the same checks as a zip's."""
-    command = [rar_tool(), "-cPf", "-", f"@{archive}"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as converter:
-        try:
-            with tarfile.open(fileobj=converter.stdout, mode="r|") as stream:
-                for entry in stream:
-                    if entry.isfile() and (content := stream.extractfile(entry)):
-                        _write(content, _inside(folder, entry.name, archive))
-            converter.communicate()
-        finally:
-            converter.kill()
-    if converter.returncode:
-        raise tarfile.TarError("bsdtar cannot read it")
+    command, broken = [program, "-cPf", "-", f"@{archive}"], ""
+    with tempfile.TemporaryFile() as messages:
+        with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=messages) as converter:
+            try:
+                with tarfile.open(fileobj=converter.stdout, mode="r|") as stream:
+                    for entry in stream:
+                        if entry.isfile() and (content := stream.extractfile(entry)):
+                            _write(content, _inside(folder, entry.name, archive))
+                converter.communicate()
+            except tarfile.TarError as error:
+                broken = str(error)
+                converter.communicate()
+            finally:
+                converter.kill()
+        messages.seek(0)
+        said = messages.read()
+    if converter.returncode or broken:
+        raise _Unreadable(_summary(said).removeprefix("bsdtar: ") or broken or f"exit status {converter.returncode}")
+
+
+def _run(command: list[str], folder: Path) -> None:
+    result = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True)
+    if result.returncode:
+        raise _Unreadable(_summary(result.stderr) or _summary(result.stdout) or f"exit status {result.returncode}")
+
+
+def _summary(output: bytes) -> str:
+    return " ".join(output.decode(errors="replace").split())[:200]
+
+
+def _move_plain_files(source: Path, target: Path) -> None:
+    everything = (Path(parent, name) for parent, _, names in os.walk(source) for name in names)
+    files = [path for path in everything if path.is_file() and not path.is_symlink()]
+    if not files:
+        raise _Unreadable("it found no files")
+    for path in files:
+        moved = target / path.relative_to(source)
+        moved.parent.mkdir(parents=True, exist_ok=True)
+        path.replace(moved)
 
 
 def _inside(folder: Path, name: str, archive: Path) -> Path:

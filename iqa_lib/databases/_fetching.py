@@ -10,7 +10,7 @@ from .._errors import IQAError
 from .._files import data_folder, staged_folder
 from .._types import PathLike
 from . import _authors_files
-from ._archives import rar_tool, unpack
+from ._archives import require_rar_program, unpack
 from ._locating import FileIndex
 from ._public import MissingDatabaseError, read_public
 from ._sources import get_source, how_to_get, plain_name
@@ -34,13 +34,16 @@ class _Download(NamedTuple):
 def fetch(name: str, root: PathLike | None = None, *, mirror: str | None = None) -> Path:
     """Download a database, or "authors-models", into the data folder, and return its folder.
 
-    The folder appears whole or not at all. Files that finished downloading are kept for the next try.
+    The folder appears whole or not at all. A download that breaks is tried again, and what has arrived is kept
+    for the next call to resume.
 
     Parameters
     ----------
     mirror
         An address that serves the same files by their bare names, instead of the owners' own.
     """
+    from ._downloading import download  # requests is slow to import
+
     if plain_name(name) == "authorsmodels":
         source, folder_name, terms = None, "authors-models", _AUTHORS_TERMS
         files = ((*path.split("/"), digest) for path, digest in _authors_files.DIGESTS.items())
@@ -57,42 +60,22 @@ def fetch(name: str, root: PathLike | None = None, *, mirror: str | None = None)
     if source and target.exists() and any(target.iterdir()):
         print(f"{target} is already there. Move it away to fetch it again.", file=sys.stderr)
         return target
-    if any(download.file.endswith(".rar") for download in downloads):
-        rar_tool()
+    if any(wanted.file.endswith(".rar") for wanted in downloads):
+        require_rar_program()
 
     kept = target.with_name(f".{folder_name}.downloads")
-    archives = [_download(download, kept, mirror) for download in downloads]
+    for wanted in downloads:
+        download(f"{mirror.rstrip('/')}/{wanted.file}" if mirror else wanted.url, kept / wanted.file, wanted.sha256)
     with staged_folder(target) as staging:
-        for download, archive in zip(downloads, archives):
-            unpack(archive, staging / download.subfolder)
+        for wanted in downloads:
+            unpack(kept / wanted.file, staging / wanted.subfolder)
         try:
             if source:
                 read_public(source, FileIndex(staging), require_images=True)
-        except MissingDatabaseError:
+        except IQAError as error:
+            detail = "" if isinstance(error, MissingDatabaseError) else f" ({error})"
             raise IQAError(
-                f"The downloads in {kept} do not hold {folder_name}. Delete them and check the source."
+                f"The downloads in {kept} do not hold {folder_name}{detail}. Delete them and check the source."
             ) from None
     shutil.rmtree(kept)
     return target
-
-
-def _download(download: _Download, folder: Path, mirror: str | None) -> Path:
-    import pooch
-
-    url = f"{mirror.rstrip('/')}/{download.file}" if mirror else download.url
-    logger = pooch.get_logger()
-    level = logger.level
-    logger.setLevel("WARNING")
-    try:
-        downloader = pooch.HTTPDownloader(progressbar=True, timeout=60, chunk_size=2**16)
-        return Path(pooch.retrieve(url, download.sha256, download.file, folder, downloader=downloader))
-    except OSError as error:
-        status = getattr(getattr(error, "response", None), "status_code", None)
-        cause = f"HTTP {status}" if status else error.strerror or type(error).__name__
-        raise IQAError(
-            f"{url}: the download failed ({cause}). Try again, or put the file in {folder} by hand."
-        ) from error
-    except ValueError as error:
-        raise IQAError(f"{url}: the file does not have the expected SHA-256 digest. Try another source.") from error
-    finally:
-        logger.setLevel(level)

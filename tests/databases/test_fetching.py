@@ -1,36 +1,104 @@
 """Downloads, from a server of our own on loopback."""
 
 import io
+import os
+import shlex
 import shutil
+import struct
 import tarfile
 import threading
 import zipfile
+import zlib
 from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
+import openpyxl
 import pytest
 from support import FIXTURES, shared
 
-from iqa_lib import load_database
+from iqa_lib import __version__, load_database
 
 KADID = {
     "k/dmos.csv": "dist_img,ref_img,dmos,var\nI01_01_01.png,I01.png,4.5,0.5\n",
     "k/images/I01_01_01.png": "",
     "k/images/I01.png": "",
 }
+TID = {"mos_with_names.txt": b"5.5 i01_01_1.bmp\n", "distorted_images/i01_01_1.bmp": b"x"}
+
+
+class Handler(BaseHTTPRequestHandler):
+    """Serves ranges of files. Each request first takes the next of the server's mishaps, if there is one."""
+
+    def do_GET(self):
+        self.server.requests.append(self.headers)
+        mishap = self.server.mishaps.pop(0) if self.server.mishaps else None
+        path = Path("served" + self.path)
+        if isinstance(mishap, int) or not path.exists():
+            return self.send_error(mishap or 404)
+        content = b"<html>Busy</html>" if mishap == "page" else path.read_bytes()
+        tag, start = f'"{zlib.crc32(content)}"', 0
+        if self.headers["Range"] and self.headers["If-Range"] in (None, tag) and mishap != "no ranges":
+            start = int(self.headers["Range"].removeprefix("bytes=").removesuffix("-"))
+        self.send_response(416 if start >= len(content) > 0 else 206 if start else 200)
+        if start:
+            span = f"{start}-{len(content) - 1}" if start < len(content) else "*"
+            self.send_header("Content-Range", f"bytes {span}/{len(content)}")
+        self.send_header("Content-Length", len(content[start:]))
+        self.send_header("ETag", tag)
+        self.end_headers()
+        self.wfile.write(content[start : start + 50] if mishap == "cut" else content[start:])
+
+    def log_message(self, *_):
+        pass
 
 
 @pytest.fixture
-def fetch(iqa, tmp_path, monkeypatch):
+def server(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr("iqa_lib.databases._downloading._PAUSES", (0, 0, 0))
     Path("served").mkdir()
-    with ThreadingHTTPServer(
-        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path / "served")
-    ) as server:
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.requests, server.mishaps = [], []
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield partial(iqa, "data", "fetch", "--data", "raw", "--mirror", f"http://127.0.0.1:{server.server_port}")
+        yield server
         server.shutdown()
+
+
+@pytest.fixture
+def fetch(iqa, server):
+    return partial(iqa, "data", "fetch", "--data", "raw", "--mirror", f"http://127.0.0.1:{server.server_port}")
+
+
+def serve_rar(name, files):
+    """A RAR 4 archive of stored files."""
+
+    def block(kind, flags, fields):
+        header = struct.pack("<BHH", kind, flags, 7 + len(fields)) + fields
+        return struct.pack("<H", zlib.crc32(header) & 0xFFFF) + header
+
+    archive = b"Rar!\x1a\x07\x00" + block(0x73, 0, bytes(6))
+    for path, data in files.items():
+        fields = len(data), len(data), 3, zlib.crc32(data), 0x50210000, 20, 0x30, len(path), 0o100644
+        archive += block(0x74, 0x8000, struct.pack("<IIBIIBBHI", *fields) + path.replace("/", "\\").encode()) + data
+    Path("served", name).write_bytes(archive + block(0x7B, 0x4000, b""))
+
+
+@pytest.fixture
+def programs(monkeypatch, tmp_path):
+    """Leave nothing on the PATH but the shell scripts that are given."""
+    if os.name == "nt":
+        pytest.skip("needs a POSIX shell")
+
+    def install(**scripts):
+        Path("bin").mkdir(exist_ok=True)
+        for name, script in scripts.items():
+            Path("bin", name).write_text(f"#!/bin/sh\nPATH={shlex.quote(whole_path)}\n{script}\n")
+            Path("bin", name).chmod(0o755)
+        monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+
+    whole_path = os.environ["PATH"]
+    return install
 
 
 def serve_zip(name, files):
@@ -75,12 +143,9 @@ def test_finished_files_are_kept_when_a_later_one_fails(fetch):
 
 @pytest.mark.skipif(not shutil.which("bsdtar"), reason="needs bsdtar")
 def test_the_path_through_bsdtar_writes_no_links(fetch):
-    # Nothing free writes RAR. bsdtar goes by content, so a tar of that name takes the same path.
+    # bsdtar goes by content, so a tar of that name takes the same path.
     with tarfile.open("served/tid2013.rar", "w") as archive:
-        for name, content in {
-            "mos_with_names.txt": b"5.5 i01_01_1.bmp\n",
-            "distorted_images/i01_01_1.bmp": b"x",
-        }.items():
+        for name, content in TID.items():
             entry = tarfile.TarInfo(name)
             entry.size = len(content)
             archive.addfile(entry, io.BytesIO(content))
@@ -89,6 +154,92 @@ def test_the_path_through_bsdtar_writes_no_links(fetch):
         archive.addfile(link)
     assert fetch("tid2013").code == 0
     assert len(load_database("tid2013", "raw")) == 1 and not Path("raw/tid2013/link").is_symlink()
+
+
+def ranges(server):
+    return [request["Range"] for request in server.requests]
+
+
+def test_a_download_outlasts_breaks_as_long_as_it_advances(fetch, server):
+    serve_zip("kadid10k.zip", KADID)
+    server.mishaps = [503, *["cut"] * 5, 429]
+    assert fetch("kadid10k").code == 0
+    assert ranges(server) == [None, None, *(f"bytes={start}-" for start in (50, 100, 150, 200, 250, 250))]
+    assert {request["User-Agent"] for request in server.requests} == {f"iqa-lib/{__version__}"}
+    assert load_database("kadid10k", "raw").score.tolist() == [4.5]
+
+
+@pytest.mark.parametrize(("mishaps", "cause"), [([503] * 4, "HTTP 503"), ([403], "HTTP 403"), (["page"], "web page")])
+def test_the_next_run_resumes(fetch, server, mishaps, cause):
+    serve_zip("kadid10k.zip", KADID)
+    server.mishaps = ["cut", *mishaps]
+    result = fetch("kadid10k")
+    assert result.code == 1 and cause in result.err.splitlines()[-1] and not server.mishaps
+    assert fetch("kadid10k").code == 0 and ranges(server)[-1] == "bytes=50-"
+
+
+@pytest.mark.parametrize("mishaps", [[], ["no ranges"]])
+def test_two_editions_of_a_file_are_not_joined(fetch, server, mishaps):
+    serve_zip("kadid10k.zip", {"an earlier edition": "", **KADID})
+    server.mishaps = ["cut", 404, *mishaps]
+    assert fetch("kadid10k").code == 1
+    serve_zip("kadid10k.zip", KADID)
+    assert fetch("kadid10k").code == 0
+
+
+@pytest.mark.parametrize("surplus", [b"", b"more"])
+def test_a_partial_file_with_nothing_left_to_add(fetch, server, surplus):
+    serve_zip("kadid10k.zip", KADID)
+    Path("raw/.kadid10k.downloads").mkdir(parents=True)
+    Path("raw/.kadid10k.downloads/kadid10k.zip.partial").write_bytes(Path("served/kadid10k.zip").read_bytes() + surplus)
+    assert fetch("kadid10k").code == 0 and len(server.requests) == (2 if surplus else 1)
+
+
+@pytest.mark.parametrize("wrong", [b"<!DOCTYPE html><p>Sign in", b'{"error": "quota"}', b"", b"PK\x03\x04 cut short"])
+def test_something_else_in_place_of_the_workbook_does_not_stick(fetch, server, wrong):
+    serve_zip("src_imgs.zip", {"1600.png": ""})
+    serve_zip("dst_imgs.zip", {"awgn/1600.AWGN.1.png": ""})
+    Path("served/csiq.DMOS.xlsx").write_bytes(wrong)
+    assert "csiq.DMOS.xlsx: the download is damaged" in fetch("csiq").err
+    assert sorted(path.name for path in Path("raw/.csiq.downloads").iterdir()) == ["dst_imgs.zip", "src_imgs.zip"]
+
+    Path("raw/.csiq.downloads/csiq.DMOS.xlsx").write_bytes(wrong)  # as if it had been put there by hand
+    workbook = openpyxl.Workbook()
+    workbook.active.title = "all_by_image"
+    workbook.active.append(["image", "dst_idx", "dst_type", "dst_lev", "dmos_std", "dmos"])
+    workbook.active.append([1600, 1, "noise", 1, 0.06, 0.25])
+    workbook.save("served/csiq.DMOS.xlsx")
+    assert fetch("csiq").code == 0 and len(server.requests) == 4
+    assert load_database("csiq", "raw").score.tolist() == [0.25]
+
+
+@pytest.mark.parametrize("program", ["bsdtar", "unrar", "unar", "7z", "7zz"])
+def test_each_program_unpacks_a_rar_and_refuses_a_damaged_one(fetch, programs, program):
+    if not shutil.which(program):
+        pytest.skip(f"needs {program}")
+    programs(**{program: f'exec {program} "$@"'})
+    serve_rar("tid2013.rar", TID)
+    served, kept = Path("served/tid2013.rar"), Path("raw/.tid2013.downloads/tid2013.rar")
+    sound = served.read_bytes()
+    served.write_bytes(sound.replace(b"5.5 i01", b"6.5 i01"))
+    assert "could not be unpacked" in fetch("tid2013").err and not visible()
+    kept.write_bytes(sound)
+    result = fetch("tid2013")
+    if program.startswith("7z") and "open the file as archive" in result.err:
+        pytest.skip("this 7-Zip was built without RAR")
+    assert result.code == 0 and load_database("tid2013", "raw").score.tolist() == [5.5]
+
+
+def test_a_rar_that_one_program_cannot_read_is_kept_for_another(fetch, server, programs):
+    serve_rar("tid2013.rar", TID)
+    programs()
+    assert "needs bsdtar" in fetch("tid2013").err and not server.requests
+    programs(bsdtar="echo 'Parsing filters is unsupported' >&2; exit 1", unrar="touch half; exit 3")
+    assert "is kept (bsdtar: Parsing filters is unsupported; unrar: exit status 3)" in fetch("tid2013").err
+    scores = "echo 5.5 i01_01_1.bmp > mos_with_names.txt"
+    programs(unar="mkdir distorted_images; ln -s .. link; touch distorted_images/i01_01_1.bmp; " + scores)
+    assert fetch("tid2013").code == 0 and len(server.requests) == 1
+    assert sorted(path.name for path in Path("raw/tid2013").iterdir()) == ["distorted_images", "mos_with_names.txt"]
 
 
 def test_a_database_behind_a_form_says_so(fetch):
