@@ -8,6 +8,7 @@ import tarfile
 import tempfile
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import IO
 
@@ -87,34 +88,29 @@ def _unpack_by_any_program(archive: Path, folder: Path, reasons: list[str]) -> N
 
 def _unpack_as_tar_stream(program: str, archive: Path, folder: Path) -> None:
     """bsdtar only converts; every file is written by us, under the same checks as a zip's."""
-    command, broken = [program, "-cPf", "-", f"@{archive}"], ""
-    with tempfile.TemporaryFile() as messages:
-        with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=messages) as converter:
-            try:
-                with tarfile.open(fileobj=converter.stdout, mode="r|") as stream:
-                    for entry in stream:
-                        if entry.isfile() and (content := stream.extractfile(entry)):
-                            _write(content, _inside(folder, entry.name, archive))
+    command, whole = [program, "-cPf", "-", f"@{archive}"], False
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as converter:
+        try:
+            with suppress(tarfile.TarError), tarfile.open(fileobj=converter.stdout, mode="r|") as stream:
+                for entry in stream:
+                    if entry.isfile() and (content := stream.extractfile(entry)):
+                        _write(content, _inside(folder, entry.name, archive))
                 converter.communicate()
-            except tarfile.TarError as error:
-                broken = str(error)
-                converter.communicate()
-            finally:
-                converter.kill()
-        messages.seek(0)
-        said = messages.read()
-    if converter.returncode or broken:
-        raise _Unreadable(_summary(said).removeprefix("bsdtar: ") or broken or f"exit status {converter.returncode}")
+                whole = converter.returncode == 0
+        finally:
+            converter.kill()
+    if not whole:
+        _run([program, "-xOf", str(archive.absolute())], folder)  # when it converts, its reason is "(null)"
+        raise _Unreadable("it cannot convert the archive")
 
 
 def _run(command: list[str], folder: Path) -> None:
-    result = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True)
+    result = subprocess.run(
+        command, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    )
     if result.returncode:
-        raise _Unreadable(_summary(result.stderr) or _summary(result.stdout) or f"exit status {result.returncode}")
-
-
-def _summary(output: bytes) -> str:
-    return " ".join(output.decode(errors="replace").split())[:200]
+        said = " ".join(result.stderr.decode(errors="replace").split())[:200]
+        raise _Unreadable(said or f"exit status {result.returncode}")
 
 
 def _move_plain_files(source: Path, target: Path) -> None:

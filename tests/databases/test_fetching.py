@@ -169,7 +169,7 @@ def test_a_download_outlasts_breaks_as_long_as_it_advances(fetch, server):
     assert load_database("kadid10k", "raw").score.tolist() == [4.5]
 
 
-@pytest.mark.parametrize(("mishaps", "cause"), [([503] * 4, "HTTP 503"), ([403], "HTTP 403"), (["page"], "web page")])
+@pytest.mark.parametrize(("mishaps", "cause"), [([503] * 3, "HTTP 503"), ([403], "HTTP 403"), (["page"], "web page")])
 def test_the_next_run_resumes(fetch, server, mishaps, cause):
     serve_zip("kadid10k.zip", KADID)
     server.mishaps = ["cut", *mishaps]
@@ -221,8 +221,9 @@ def test_each_program_unpacks_a_rar_and_refuses_a_damaged_one(fetch, programs, p
     serve_rar("tid2013.rar", TID)
     served, kept = Path("served/tid2013.rar"), Path("raw/.tid2013.downloads/tid2013.rar")
     sound = served.read_bytes()
-    served.write_bytes(sound.replace(b"5.5 i01", b"6.5 i01"))
-    assert "could not be unpacked" in fetch("tid2013").err and not visible()
+    served.write_bytes(sound[: sound.index(b"5.5 i01") + 5])
+    message = fetch("tid2013").err
+    assert "could not be unpacked" in message and "(null)" not in message and not visible()
     kept.write_bytes(sound)
     result = fetch("tid2013")
     if program.startswith("7z") and "open the file as archive" in result.err:

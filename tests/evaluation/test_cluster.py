@@ -54,9 +54,8 @@ def test_results_are_identical_when_a_worker_is_killed_midway(scheduler, demo):
 
 @pytest.fixture
 def empty_cluster():
-    with distributed.LocalCluster(
-        n_workers=0, threads_per_worker=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
-    ) as cluster:
+    on_loopback = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=0, threads_per_worker=1, processes=False, **on_loopback) as cluster:
         yield cluster
 
 
