@@ -142,7 +142,8 @@ def transpose(_: Any, rows: Any) -> Any:
 
 def _define_unary(function: Any, llvm_name: str) -> None:
     def call(builder: Any, lanes: Any) -> Any:
-        kind, name = ir.FunctionType(lanes.type, [lanes.type]), f"llvm.{llvm_name}.v{LANES}{lanes.type.element.intrinsic_name}"
+        kind = ir.FunctionType(lanes.type, [lanes.type])
+        name = f"llvm.{llvm_name}.v{LANES}{lanes.type.element.intrinsic_name}"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [lanes])
 
     extending.type_callable(function)(lambda _: lambda a: _lanes_among(a))

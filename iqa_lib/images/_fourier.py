@@ -110,6 +110,7 @@ def _plan(length: int, dtype: np.dtype) -> Plan:
 
 @kernel
 def _transform(spectrum: Array, gain: Array, down: Plan, across: Plan, strip: Array, out: Array) -> None:
+    """Transform each strip and turn it into `out`, and then transform the strips of `out`."""
     rows, columns = spectrum.shape[1], out.shape[1]
     row_places, column_places = down[1], across[1]
     for i in range(rows, rows + LANES):
@@ -226,7 +227,8 @@ def _join_any(strip: Array, span: int, factor: int, roots: Array) -> None:
             for n in range(factor):
                 _put(samples, n, *_rotated(strip, i + n * span, roots[n * k * step]))
             for m in range(factor // 2 + 1):
-                x_cos, y_cos, x_sin, y_sin = load(samples, (0, 0)), load(samples, (0, 1)), zero_lanes(strip), zero_lanes(strip)
+                x_cos, y_cos = load(samples, (0, 0)), load(samples, (0, 1))
+                x_sin = y_sin = zero_lanes(strip)
                 angle = 0
                 for n in range(1, factor):
                     angle += m if angle + m < factor else m - factor

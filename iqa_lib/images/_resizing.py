@@ -7,7 +7,7 @@ import numpy as np
 
 from .._jit import kernel
 from .._types import Array, Grey, Pixels
-from ._filters import pad
+from ._filters import pad, transposed
 
 
 def resize(image: Pixels, size: float | tuple[int, int], border: str = "mirror") -> Grey:
@@ -19,7 +19,8 @@ def resize(image: Pixels, size: float | tuple[int, int], border: str = "mirror")
     (rows, row_weights), (columns, column_weights) = (_contributions(*axis, border) for axis in axes)
     if size == 0.5:
         return _halve(image, rows, columns[0, :3], columns[-1, -4:])
-    return _resample(image, rows, row_weights, columns, column_weights)
+    widened = transposed(_resample_down(transposed(image), columns, column_weights))  # only whole rows vectorise
+    return _resample_down(widened, rows, row_weights)
 
 
 @lru_cache(maxsize=64)
@@ -36,19 +37,13 @@ def _contributions(length: int, new_length: int, scale: float, border: str) -> t
 
 
 @kernel
-def _resample(image: Grey, rows: Array, row_weights: Array, columns: Array, column_weights: Array) -> Grey:
-    widened = np.empty((image.shape[0], len(columns)))
-    for i in range(image.shape[0]):
-        source = image[i]
-        for j in range(len(columns)):
-            total = 0.0
-            for k in range(columns.shape[1]):
-                total += column_weights[j, k] * source[columns[j, k]]
-            widened[i, j] = total
-    out = np.zeros((len(rows), len(columns)))
+def _resample_down(image: Pixels, rows: Array, weights: Array) -> Grey:
+    out = np.empty((len(rows), image.shape[1]))
     for i in range(len(rows)):
+        target = out[i]
+        target[:] = 0.0
         for k in range(rows.shape[1]):
-            weight, source, target = row_weights[i, k], widened[rows[i, k]], out[i]
+            weight, source = weights[i, k], image[rows[i, k]]
             for j in range(target.size):
                 target[j] += weight * source[j]
     return out

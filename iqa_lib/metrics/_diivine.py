@@ -35,7 +35,7 @@ def diivine_features(image: Grey, *, variant: str = "as_released") -> Array:
     height, width = image.shape
     fine, coarse = steerable_pyramid(image)
     enlarged = [resize(band, (height, width), border) for band in coarse]
-    with_residual = [(o, 6) for o in range(6)]
+    with_residual = [(o, _RESIDUAL) for o in range(6)]
     across_scales = [pair_similarities([*bands, fine[_RESIDUAL]], with_residual) for bands in (fine[:6], enlarged)]
 
     normalised = []

@@ -4,12 +4,11 @@ The planes are read as one flat array, in which each entry of the vector of neig
 """
 
 import math
-from itertools import combinations, product
 
 import numpy as np
 
 from .._jit import kernel
-from .._lanes import LANES, Lanes, aligned_empty, if_greater, lane_sum, load, store, zero_lanes
+from .._lanes import LANES, Lanes, aligned_empty, if_greater, load, store, zero_lanes
 from .._types import Array, Grey
 
 _MOST_TAPS = 15  # nine in space, a parent, and five orientations
@@ -69,8 +68,7 @@ def _add_products(flat: Array, offsets: Array, taps: int, height: int, width: in
 
 @kernel
 def _three(flat: Array, offsets: Array, k: int, n: int) -> tuple[Lanes, ...]:
-    k = np.uint64(k)
-    return load(flat, offsets[k] + n), load(flat, offsets[k + np.uint64(1)] + n), load(flat, offsets[k + np.uint64(2)] + n)
+    return load(flat, offsets[k] + n), load(flat, offsets[k + 1] + n), load(flat, offsets[k + 2] + n)
 
 
 @kernel

@@ -16,11 +16,11 @@ _OFFSETS = np.array([(y, x) for x in (-1, 0, 1) for y in (-1, 0, 1) if y or x] +
 _ILL_CONDITIONED = 1e7
 _ROWS, _COLUMNS = 32, 64  # pixels to a tile
 _STRIDE = _COLUMNS + 8  # a tile's rows lie end to end, with their margins
-_LAGGED = (_ROWS + 2) * _STRIDE  # window sums to a lag
+_LAGGED = (_ROWS + 2) * _STRIDE  # window sums for each lag
 
 
 def _entries() -> Iterator[tuple[int, int]]:
-    """For the upper triangle of [X b]ᵀ[X b], each entry's place in the system and among the lagged sums."""
+    """For each entry of the normal equations, its place in the system and among the lagged sums."""
     for a in range(8):
         for b in range(a, 9):
             (y, x), (far_y, far_x) = sorted(_OFFSETS[[a, b]].tolist())
@@ -85,7 +85,8 @@ def autoregressive_prediction(image: Grey) -> Grey:
 def _predict(padded: Grey, tile: Array, sums: Array, lagged: Array, system: Array, prediction: Grey) -> None:
     """The systems of eight pixels are solved side by side."""
     height, width = prediction.shape
-    state, work = np.empty((3, LANES)), np.empty((10, 8))
+    limits, norms, fits, means = np.empty(LANES), np.empty(LANES), np.empty(LANES), np.empty(LANES)
+    work = np.empty((10, 8))
     for top in range(0, height, _ROWS):
         for left in range(0, width, _COLUMNS):
             rows, columns = min(_ROWS, height - top), min(_COLUMNS, width - left)
@@ -99,21 +100,24 @@ def _predict(padded: Grey, tile: Array, sums: Array, lagged: Array, system: Arra
                     _normal_equations(lagged, i * _STRIDE + j, system)
                     limit, inverse_norm = _solve(system)
                     fitted, mean = _predictions(system, tile, (i + 4) * _STRIDE + j + 4)
-                    store(state, 0, limit)
-                    store(state, 1, inverse_norm)
-                    store(state, 2, mean)
-                    store(work, 0, fitted)
+                    store(limits, 0, limit)
+                    store(norms, 0, inverse_norm)
+                    store(fits, 0, fitted)
+                    store(means, 0, mean)
                     for n in range(min(LANES, columns - j)):
-                        prediction[top + i, left + j + n] = work[0, n]
-                    for n in range(min(LANES, columns - j)):
-                        if not state[1, n] <= state[0, n]:
-                            if state[0, n] < 0 or _estimate_exceeds(system, n, state[0, n], work):
-                                prediction[top + i, left + j + n] = state[2, n]
+                        # The estimate is never above the true norm, so it is needed only where that is too large.
+                        solved = norms[n] <= limits[n] or (
+                            limits[n] > 0 and not _estimate_exceeds(system, n, limits[n], work)
+                        )
+                        prediction[top + i, left + j + n] = fits[n] if solved else means[n]
 
 
 @kernel
 def _lagged_sums(tile: Array, sums: Array, lagged: Array) -> None:
-    """Every entry of XᵀX is a window sum of I(p) I(p + lag), for one of only 13 lags."""
+    """Every entry of XᵀX is a window sum of I(p) I(p + lag), for one of only 13 lags.
+
+    The window's centre is left out. `sums` holds the products, and then their sums down seven rows.
+    """
     for lag in range(13):
         down, across = (lag + 2) // 5, (lag + 2) % 5 - 2
         for n in range(0, (_ROWS + 8) * _STRIDE, LANES):
@@ -139,6 +143,7 @@ def _at(a: int, b: int) -> int:
 
 @kernel
 def _normal_equations(lagged: Array, place: int, system: Array) -> None:
+    """The upper triangle of [X b]ᵀ[X b]."""
     for n in range(len(_ENTRIES)):
         store(system, _ENTRIES[n, 0], load(lagged, place + _ENTRIES[n, 1]))
 

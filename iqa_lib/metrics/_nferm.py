@@ -68,7 +68,7 @@ def _structural_degradation(J: Grey) -> Array:
     for size in 11, 7, 3:
         window, h = gaussian_taps(size, 1.5), size // 2
         mu, Y = filter_valid(J, window), J[h:-h, h:-h].copy()
-        core_rows, core_columns = (np.arange(2 * h - 1, n - 2 * h - 1) % 4 < 2 for n in J.shape)
+        core_rows, core_columns = (np.isin(np.arange(2 * h, n - 2 * h) % 4, (1, 2)) for n in J.shape)
         share = core_rows.mean() * core_columns.mean()
         for a, b in (Y, mu), (_spread(filter_valid(J**2, window), mu), _spread(Y**2, mu)):
             _, whole, core = mean_contrast_and_structure(a, b, window, (core_rows, core_columns))

@@ -44,12 +44,13 @@ def _filter_bank(height: int, width: int, precision: type) -> list[tuple[list[Ar
         delta = (theta - orientation * np.pi / 4 + np.pi) % (2 * np.pi) - np.pi
         filters = radial * np.exp(-(delta**2) / (2 * (np.pi / 4.8) ** 2))
         spatial_energy = height * width * np.sum(fft.ifft2(filters.sum(axis=0)).real ** 2)
-        bank.append((list(map(to_strips, filters.astype(precision))), spatial_energy / (np.log(2) * np.sum(filters[0] ** 2))))
+        noise_gain = spatial_energy / (np.log(2) * np.sum(filters[0] ** 2))
+        bank.append(([to_strips(gain) for gain in filters.astype(precision)], noise_gain))
     return bank
 
 
 def _median(values: Array, zeros: int) -> float:
-    """Of numbers that are not negative, leaving out so many zeros. Ten times as fast as np.median."""
+    """Of numbers that are not negative, leaving out so many zeros. Several times as fast as np.median."""
     ranks = zeros + (values.size - zeros - 1) // 2, zeros + (values.size - zeros) // 2
     near, below = _near_ranks(values.view(f"i{values.itemsize}"), *ranks)
     near = np.sort(near.view(values.dtype))

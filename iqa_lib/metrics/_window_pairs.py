@@ -1,7 +1,7 @@
 """Means of SSIM's contrast and structure terms, for metrics that compare many pairs of planes.
 
-Planes have at least 18x18 pixels. They are read in tiles of eight rows, which stay in the processor's cache. The
-last eight rows overlap those before them, and only the new ones count.
+Planes are read in tiles of eight rows of windows, which stay in the processor's cache. The last eight rows overlap
+those before them, and only the new ones count.
 """
 
 import math
@@ -21,7 +21,7 @@ _LANE_NUMBERS = np.arange(LANES, dtype=float)
 
 
 def pair_similarities(planes: Sequence[Grey], pairs: Sequence[tuple[int, int]]) -> Array:
-    """The mean of (2 σab + C2) / (σa² + σb² + C2) for pairs among up to seven planes, which share their moments."""
+    """The mean of (2 σab + C2) / (σa² + σb² + C2) for pairs among up to seven planes of at least 18 rows."""
     height, width = planes[0].shape
     padded = (*planes, *[planes[0]] * (_PLANES - len(planes)))
     moments, work = aligned_empty(len(planes), 2, _TILE * LANES), aligned_empty(2, (_TILE + 10) * LANES)
@@ -35,13 +35,17 @@ def mean_contrast_and_structure(
     if margin := (11 - len(window)) // 2:  # zeros make up eleven taps, so that one compiled kernel serves
         a, b, window = pad(a, margin, "zero"), pad(b, margin, "zero"), (0.0,) * margin + window + (0.0,) * margin
     rows, columns = (np.ones(n - 10) for n in a.shape) if region is None else (chosen * 1.0 for chosen in region)
-    contrast, structure, within = _sum_factors(a, b, window, rows, columns, aligned_empty(6, (_TILE + 10) * LANES))
     count = rows.size * columns.size
+    if missing := max(0, LANES - rows.size):
+        a, b, rows = np.pad(a, ((missing, 0), (0, 0))), np.pad(b, ((missing, 0), (0, 0))), np.pad(rows, (missing, 0))
+    work = aligned_empty(6, (_TILE + 10) * LANES)
+    contrast, structure, within = _sum_factors(a, b, window, missing, rows, columns, work)
     return contrast / count, structure / count, within / (rows.sum() * columns.sum())
 
 
 @kernel
 def _sum_similarities(planes: tuple[Grey, ...], pairs: Array, moments: Array, work: Array) -> Array:
+    """Each plane's mean and mean square serve all of its pairs."""
     rows, columns = planes[0].shape[0] - 10, planes[0].shape[1] - 10
     sums, products = np.zeros(len(pairs)), work[1]
     for start in range(0, rows, LANES):
@@ -63,9 +67,10 @@ def _sum_similarities(planes: tuple[Grey, ...], pairs: Array, moments: Array, wo
 
 
 @kernel
-def _sum_factors(a: Grey, b: Grey, window: Taps, rows: Array, columns: Array, work: Array) -> Array:
+def _sum_factors(a: Grey, b: Grey, window: Taps, first_row: int, rows: Array, columns: Array, work: Array) -> Array:
+    """`work` holds the windowed means of a, b, a², b² and ab, and a plane of scratch."""
     sums = np.zeros(3)
-    for start in range(0, rows.size, LANES):
+    for start in range(first_row, rows.size, LANES):
         for left in range(0, columns.size, _TILE):
             tile = min(start, rows.size - LANES), left, min(_TILE, columns.size - left)
             for k in range(2):
@@ -93,14 +98,15 @@ def _sum_from(lanes: Lanes, first: int) -> float:
 
 @kernel
 def _window_means(a: Grey, b: Grey | None, window: Taps, tile: tuple[int, ...], columns: Array, out: Array) -> None:
-    """The means of a, or of a times b, under the windows of a tile. `out` gets them column by column."""
+    """The means of a, or of a times b, under the windows of a tile. `out` gets them column by column.
+
+    Filter down and turn the result, so that filtering along is again a sum of whole lanes.
+    """
     top, left, count = tile
     for start in range(0, count + 10, LANES):
         j = min(start, count + 10 - LANES)
         rows = _six_rows(a, b, top, left + j) + _six_rows(a, b, top + 6, left + j) + _six_rows(a, b, top + 12, left + j)
-        upper = _mean(rows[0:11], window), _mean(rows[1:12], window), _mean(rows[2:13], window), _mean(rows[3:14], window)
-        lower = _mean(rows[4:15], window), _mean(rows[5:16], window), _mean(rows[6:17], window), _mean(rows[7:18], window)
-        square = transpose(upper + lower)
+        square = transpose(_four_means(rows[:14], window) + _four_means(rows[4:], window))
         for k in range(LANES):
             store(columns, (j + k) * LANES, square[k])
     for j in range(count):
@@ -112,6 +118,7 @@ def _window_means(a: Grey, b: Grey | None, window: Taps, tile: tuple[int, ...], 
 
 @kernel
 def _six_rows(a: Grey, b: Grey | None, i: int, j: int) -> tuple[Lanes, ...]:
+    """Tuples, unlike arrays, stay in the processor's registers."""
     upper = _product(a, b, i, j), _product(a, b, i + 1, j), _product(a, b, i + 2, j)
     return upper + (_product(a, b, i + 3, j), _product(a, b, i + 4, j), _product(a, b, i + 5, j))
 
@@ -119,6 +126,11 @@ def _six_rows(a: Grey, b: Grey | None, i: int, j: int) -> tuple[Lanes, ...]:
 @kernel
 def _product(a: Grey, b: Grey | None, i: int, j: int) -> Lanes:
     return load(a, (i, j)) if b is None else load(a, (i, j)) * load(b, (i, j))
+
+
+@kernel
+def _four_means(rows: tuple[Lanes, ...], window: Taps) -> tuple[Lanes, ...]:
+    return _mean(rows[:11], window), _mean(rows[1:12], window), _mean(rows[2:13], window), _mean(rows[3:14], window)
 
 
 @kernel
