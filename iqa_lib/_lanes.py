@@ -8,7 +8,7 @@ registers. As everywhere in a kernel, bounds are not checked; nor do negative in
 import math
 import operator
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -22,6 +22,8 @@ from ._types import Array
 LANES = 8
 Lanes: TypeAlias = Any
 _CACHE_LINE = 64
+_intrinsic: Any = extending.intrinsic  # callers leave out the first parameter, which numba's annotations do not say
+_IN_ORDER = ("contract",)  # a product may fuse with a sum, but lanes need no reordering to vectorise
 
 
 def aligned_empty(*shape: int, dtype: DTypeLike = float) -> Array:
@@ -63,7 +65,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(first, context.get_value_type(_lanes_of(kind)).as_pointer())
 
 
-@extending.intrinsic
+@_intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
     """The lanes that start at array[index]. Indices that are left out at the end are 0."""
 
@@ -73,7 +75,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     return typing.signature(_lanes_of(array), array, index), generate
 
 
-@extending.intrinsic
+@_intrinsic
 def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
@@ -82,7 +84,7 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     return types.none(array, index, _lanes_of(array)), generate
 
 
-@extending.intrinsic
+@_intrinsic
 def zero_lanes(_: Any, array: Any) -> Any:
     """Zeros of the array's precision."""
     lanes = _lanes_of(array)
@@ -112,13 +114,13 @@ def _select(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", a, b), then, otherwise)
 
 
-@extending.intrinsic
+@_intrinsic
 def if_greater(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     """np.where(a > b, then, otherwise)"""
     return typing.signature(_lanes_among(a, b), a, b, then, otherwise), _on_vectors(_select)
 
 
-@extending.intrinsic
+@_intrinsic
 def lane_sum(_: Any, lanes: Any) -> Any:
     def add(builder: Any, vector: Any) -> Any:
         return reduce(builder.fadd, [builder.extract_element(vector, ir.IntType(32)(n)) for n in range(LANES)])
@@ -126,7 +128,7 @@ def lane_sum(_: Any, lanes: Any) -> Any:
     return lanes.dtype(lanes), _on_vectors(add)
 
 
-@extending.intrinsic
+@_intrinsic
 def transpose(_: Any, rows: Any) -> Any:
     """The columns of a square that is given as a tuple of eight rows."""
 
@@ -159,8 +161,8 @@ def _define_binary(functions: list[Any], operation: Callable[..., Any]) -> None:
 
 _define_unary(abs, "fabs")
 _define_unary(math.sqrt, "sqrt")
-_define_binary([operator.add, operator.iadd], ir.IRBuilder.fadd)
-_define_binary([operator.sub, operator.isub], ir.IRBuilder.fsub)
-_define_binary([operator.mul], ir.IRBuilder.fmul)
-_define_binary([operator.truediv], ir.IRBuilder.fdiv)
+_define_binary([operator.add, operator.iadd], partial(ir.IRBuilder.fadd, flags=_IN_ORDER))
+_define_binary([operator.sub, operator.isub], partial(ir.IRBuilder.fsub, flags=_IN_ORDER))
+_define_binary([operator.mul], partial(ir.IRBuilder.fmul, flags=_IN_ORDER))
+_define_binary([operator.truediv], partial(ir.IRBuilder.fdiv, flags=_IN_ORDER))
 _define_binary([max], lambda builder, a, b: _select(builder, a, b, a, b))

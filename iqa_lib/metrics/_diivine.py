@@ -83,7 +83,7 @@ def _levels(band: Grey, low: float, scale: float) -> Array:
 
 
 @kernel
-def _sums(levels: Array) -> tuple[int, int]:
+def _sums(levels: Array) -> tuple[np.int32, np.int32]:
     """Of the levels and of their squares. 32-bit sums vectorise best, and hold any row under 200,000 pixels."""
     linear = squares = np.int32(0)
     for j in range(levels.size):
@@ -117,7 +117,7 @@ def _correlation_at(levels: Array, totals: Array, d: int) -> float:
             of_row = np.int32(0)
             for j in range(width - abs(across)):
                 of_row = np.int32(of_row + first[j] * second[j])
-            products += 2 * of_row
+            products += 2 * int(of_row)
     mean = linear / count
     variance = squares / count - mean**2
     return (products / count - mean**2) / variance if variance > 0 else 0.0

@@ -12,6 +12,7 @@ from .._lanes import LANES, Lanes, aligned_empty, if_greater, load, store, zero_
 from .._types import Array, Grey
 
 _MOST_TAPS = 15  # nine in space, a parent, and five orientations
+_ROUNDING = 1e-24  # a band this much weaker than its neighbours is empty, as across perfect stripes
 _RUN = 256  # positions that stay in the processor's cache while every block of products passes over them
 
 
@@ -29,7 +30,7 @@ def normalise(planes: Array, band: int, others: list[int], columns: tuple[int, .
     C = sums.sum(axis=2)[: len(taps), : len(taps)] / (height * width)
     variances, axes = np.linalg.eigh(C, UPLO="U")
     significant = variances > len(taps) * np.spacing(variances.max())
-    if not significant.any():
+    if C[0, 0] <= _ROUNDING * variances.max():
         return np.zeros((height - 2 * margin, width - 2 * margin))
     whitening = (axes[:, significant] / np.sqrt(variances[significant] * (len(others) + 4))).T
     R = np.zeros((_MOST_TAPS, _MOST_TAPS))  # triangular, so the same length of y takes half the products

@@ -211,9 +211,7 @@ def _estimate_exceeds(system: Array, n: int, limit: float, work: Array) -> bool:
         for b in range(a, 8):
             inverse[a, b] = inverse[b, a] = -system[_at(a, b) + n]
     for a in range(8):
-        y[a] = 0.0
-        for b in range(8):
-            y[a] += inverse[a, b] / 8
+        y[a] = inverse[a].sum() / 8
     estimate, column = 0.0, -1
     for _ in range(5):
         previous, estimate, changed = estimate, 0.0, column < 0

@@ -11,6 +11,8 @@ from .._lanes import load, store, zero_lanes
 from .._types import Array, Grey
 from ..images._fourier import empty_strips, filter_response, from_strips, spectrum_of, to_strips
 
+_FAINT = 0.003  # grey levels; in an image so flat, the noise threshold would not hide single precision's rounding
+
 
 def phase_congruency(image: Grey, precision: type) -> Grey:
     """How well the phases of four log-Gabor scales agree at each pixel, over four orientations. 0 where flat."""
@@ -23,7 +25,10 @@ def phase_congruency(image: Grey, precision: type) -> Grey:
         for gain, response in zip(filters, responses):
             filter_response(spectrum, gain, response)
         _power(responses[0], power)
-        tau = np.sqrt(_median(power.reshape(-1), power.size - image.size) * noise_gain)
+        median_power = _median(power.reshape(-1), power.size - image.size)
+        if precision is np.float32 and median_power < _FAINT**2:
+            return phase_congruency(image, np.float64)
+        tau = np.sqrt(median_power * noise_gain)
         threshold = tau * (np.sqrt(np.pi / 2) + 2 * np.sqrt(2 - np.pi / 2)) / 1.7
         _add_orientation(responses, float(threshold), totals)
     energy, amplitude = from_strips(totals, image.shape[1])

@@ -7,7 +7,7 @@ import pytest
 from scipy import fft, ndimage
 from support import random_image
 
-from iqa_lib import score
+from iqa_lib import extract, score
 from iqa_lib.images import noise, photograph, rotate
 from iqa_lib.images._filters import gaussian_taps
 from iqa_lib.images._fourier import empty_strips, filter_response, from_strips, spectrum_of, to_strips
@@ -41,8 +41,11 @@ def test_median_matches_numpy(values, precision):
     assert _median(np.append(values, np.zeros(5)).astype(precision), 5) == np.median(np.array(values, precision))
 
 
-def test_single_precision_leaves_fsim_alone(monkeypatch):
+@pytest.mark.parametrize("blank", [False, True])
+def test_single_precision_leaves_fsim_alone(monkeypatch, blank):
     reference = photograph("cat", (75, 91))
+    if blank:
+        reference = np.pad(np.zeros((1, 1), np.uint8), (0, 379), constant_values=255)
     pair = noise(reference, 10, rng=0), reference
     single = score("fsim", *pair)
     monkeypatch.setattr("iqa_lib.metrics._fsim._PRECISION", np.float64)
@@ -87,6 +90,11 @@ def test_normalisation_matches_its_formula(shape, others, columns):
     z = np.sqrt(np.einsum("aij,ab,bij->ij", y, np.linalg.pinv(C), y) / (len(others) + 4))
     expected = ((stack[2, 1:-1, 1:-1] - stack[2, 1:-1, 1:-1].mean()) / z)[4:-4, 4:-4]
     np.testing.assert_allclose(normalise(stack, 2, others, columns, 4), expected - expected.mean(), atol=1e-12)
+
+
+def test_the_band_across_stripes_is_empty():
+    stripes = np.tile(random_image(0, (1, 70)), (66, 1))
+    assert extract("diivine", stripes)[[3, 9]].tolist() == [0, 0]
 
 
 def test_spatial_correlation_matches_numpy():
