@@ -18,9 +18,10 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, compiler, config, extending, serialize
+from numba.core import caching, compiler, extending, serialize
 from numba.core.runtime import rtsys
 
+_CONFIG: Any = numba.config  # its attributes come from the environment
 _DIGEST_SIZE = hashlib.sha256().digest_size
 
 
@@ -59,7 +60,7 @@ class KernelCache(caching.NullCache):
         return (folder / name for folder in _folders(Path(self._function.__code__.co_filename).parent))
 
     def _digest(self, content: bytes) -> bytes:
-        tools = numba.__version__, llvmlite.__version__, np.__version__, config.BOUNDSCHECK, int(config.OPT)
+        tools = numba.__version__, llvmlite.__version__, np.__version__, _CONFIG.BOUNDSCHECK, int(_CONFIG.OPT)
         options = {name: sorted(value) if isinstance(value, set) else value for name, value in self._options.items()}
         return hashlib.sha256(repr((tools, options, _described(self._function))).encode() + content).digest()
 
@@ -67,8 +68,8 @@ class KernelCache(caching.NullCache):
 def _folders(source_folder: Path) -> Iterator[Path]:
     """Where numba is told to cache; or else beside the source, and failing that in the user's cache."""
     own_name = f"{source_folder.name}-{_short_digest(str(source_folder))}"
-    if config.CACHE_DIR:
-        yield Path(config.CACHE_DIR, own_name)
+    if _CONFIG.CACHE_DIR:
+        yield Path(_CONFIG.CACHE_DIR, own_name)
     else:
         yield source_folder / "__pycache__"
         from ._files import cache_folder

@@ -16,12 +16,13 @@ _FAINT = 0.003  # grey levels; in an image so flat, the noise threshold would no
 
 def phase_congruency(image: Grey, precision: type) -> Grey:
     """How well the phases of four log-Gabor scales agree at each pixel, over four orientations. 0 where flat."""
+    height, width = image.shape
     # No filter passes a constant, and this way not even its rounding.
     spectrum = spectrum_of((image - image[0, 0]).astype(precision, copy=False))
-    responses = tuple(empty_strips(*image.shape, 2, precision) for _ in range(4))
-    totals, power = empty_strips(*image.shape, 2, precision), empty_strips(*image.shape, 1, precision)
+    responses = tuple(empty_strips(height, width, 2, precision) for _ in range(4))
+    totals, power = empty_strips(height, width, 2, precision), empty_strips(height, width, 1, precision)
     totals[:] = 0
-    for filters, noise_gain in _filter_bank(*image.shape, precision):
+    for filters, noise_gain in _filter_bank(height, width, precision):
         for gain, response in zip(filters, responses):
             filter_response(spectrum, gain, response)
         _power(responses[0], power)
@@ -31,7 +32,7 @@ def phase_congruency(image: Grey, precision: type) -> Grey:
         tau = np.sqrt(median_power * noise_gain)
         threshold = tau * (np.sqrt(np.pi / 2) + 2 * np.sqrt(2 - np.pi / 2)) / 1.7
         _add_orientation(responses, float(threshold), totals)
-    energy, amplitude = from_strips(totals, image.shape[1])
+    energy, amplitude = from_strips(totals, width)
     return np.divide(energy, amplitude, out=np.zeros(image.shape), where=amplitude > 0)
 
 

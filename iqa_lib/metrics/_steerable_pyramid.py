@@ -18,7 +18,7 @@ def steerable_pyramid(image: Grey) -> tuple[Array, Array]:
     masks = _masks if image.size <= _CACHED_PIXELS else _masks.__wrapped__
     fine, kept, coarse = masks(*image.shape)
     spectrum = spectrum_of(image)
-    cropped = from_strips(spectrum, len(image))[:, *kept]
+    cropped = from_strips(spectrum, len(image))[:, kept[0], kept[1]]
     return _bands(spectrum, fine, *image.shape), _bands(to_strips(*cropped), coarse, *cropped.shape[:0:-1])
 
 
