@@ -147,7 +147,7 @@ def _eight_rows(strip: Array, i: int, part: int) -> tuple[Lanes, ...]:
 @kernel
 def _transform_strip(strip: Array, factors: Array, roots: Array) -> None:
     """Each pass joins, in place, `factor` finished transforms of the length `span` into a longer one."""
-    span = 1
+    span = np.int64(1)  # a plain 1 would have every pass compiled a second time
     for factor in factors:
         if factor == 4:
             _join_four(strip, span, roots)
