@@ -7,7 +7,7 @@ import numpy as np
 
 from .._jit import kernel
 from .._types import Array, Grey, Pixels
-from ._filters import pad
+from ._filters import pad, transposed
 
 
 def resize(image: Pixels, size: float | tuple[int, int], border: str = "mirror") -> Grey:
@@ -19,7 +19,8 @@ def resize(image: Pixels, size: float | tuple[int, int], border: str = "mirror")
     (rows, row_weights), (columns, column_weights) = (_contributions(*axis, border) for axis in axes)
     if size == 0.5:
         return _halve(image, rows, columns[0, :3], columns[-1, -4:])
-    return _resample(image, rows, row_weights, columns, column_weights)
+    widened = transposed(_resample_down(transposed(image), columns, column_weights))  # only whole rows vectorise
+    return _resample_down(widened, rows, row_weights)
 
 
 @lru_cache(maxsize=64)
@@ -36,19 +37,13 @@ def _contributions(length: int, new_length: int, scale: float, border: str) -> t
 
 
 @kernel
-def _resample(image: Grey, rows: Array, row_weights: Array, columns: Array, column_weights: Array) -> Grey:
-    widened = np.empty((image.shape[0], len(columns)))
-    for i in range(image.shape[0]):
-        source = image[i]
-        for j in range(len(columns)):
-            total = 0.0
-            for k in range(columns.shape[1]):
-                total += column_weights[j, k] * source[columns[j, k]]
-            widened[i, j] = total
-    out = np.zeros((len(rows), len(columns)))
+def _resample_down(image: Pixels, rows: Array, weights: Array) -> Grey:
+    out = np.empty((len(rows), image.shape[1]))
     for i in range(len(rows)):
+        target = out[i]
+        target[:] = 0.0
         for k in range(rows.shape[1]):
-            weight, source, target = row_weights[i, k], widened[rows[i, k]], out[i]
+            weight, source = weights[i, k], image[rows[i, k]]
             for j in range(target.size):
                 target[j] += weight * source[j]
     return out
@@ -90,14 +85,38 @@ def _halve_down(image: Pixels, rows: Array, out: Array) -> None:
         out[j] = total
 
 
-def box_reduce(image: Grey, factor: int, border: str) -> Grey:
+def box_reduce(image: Pixels, factor: int, border: str) -> Grey:
     """Average factor x factor boxes, and keep every factor-th row and column from the first."""
     if factor == 1:
-        return image
-    padded = pad(image, ((factor - 1) // 2, factor), border)
-    height, width = (-(-n // factor) * factor for n in image.shape)
-    rows = sum((padded[k:height:factor] for k in range(1, factor)), padded[:height:factor])
-    return sum((rows[:, k:width:factor] for k in range(1, factor)), rows[:, :width:factor]) / factor**2
+        return image.astype(float, copy=False)
+    rows, columns = (_box_members(n, factor, border) for n in image.shape)
+    return _box_means(image, rows, columns)
+
+
+@lru_cache(maxsize=64)
+def _box_members(length: int, factor: int, border: str) -> Array:
+    """For each box, its samples' indices. The index `length` stands for a zero."""
+    numbers = pad(np.arange(1, length + 1), ((factor - 1) // 2, factor), border)[: -(-length // factor) * factor]
+    return ((numbers - 1) % (length + 1)).astype(np.uint64).reshape(-1, factor)
+
+
+@kernel
+def _box_means(image: Pixels, rows: Array, columns: Array) -> Grey:
+    height, width = image.shape
+    factor = rows.shape[1]
+    out, line = np.zeros((len(rows), len(columns))), np.empty(width + 1)
+    for i in range(len(rows)):
+        line[:] = 0.0
+        for row in rows[i]:
+            if row < height:
+                for j in range(width):
+                    line[j] += image[row, j]
+        for k in range(factor):
+            for j in range(len(columns)):
+                out[i, j] += line[columns[j, k]]
+        for j in range(len(columns)):
+            out[i, j] /= factor**2
+    return out
 
 
 def viewing_factor(image: Array) -> int:
