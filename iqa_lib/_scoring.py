@@ -14,6 +14,7 @@ from .metrics._doubts import doubts
 from .metrics._metric import Extractor, Metric
 from .metrics._picture import Picture, read_pair
 from .metrics._registry import get_extractor, get_metric
+from .metrics._viewed import viewed_shape
 
 if TYPE_CHECKING:
     from .learning import Model
@@ -56,6 +57,7 @@ class Scorer:
 
     @classmethod
     def of(cls, metric: str, model: ModelLike = None, **options: Any) -> "Scorer":
+        viewing = {"viewing_size": options.pop("viewing_size")} if _sets_viewing_size(metric, options) else {}
         extractor = get_extractor(metric, **options)
         if not extractor.metric.learned and model is None:
             return cls(extractor.metric, (extractor,), None)
@@ -64,7 +66,18 @@ class Scorer:
         loaded = load_model(metric, model)
         if extractor.options != extractor.crops:
             raise IQAError(f"The model of {extractor.metric.name} fixes its options. Give them to `extract` only.")
-        return cls(extractor.metric, tuple(get_extractor(spec, **extractor.crops) for spec in loaded.inputs), loaded)
+        if viewing and loaded.inputs != ("_viewed",):
+            if viewing["viewing_size"] != "full":
+                raise IQAError(f"The model {loaded.name} judges pixel by pixel. Leave the viewing size out.")
+            viewing = {}
+        inputs = tuple(get_extractor(spec, **extractor.crops, **viewing) for spec in loaded.inputs)
+        return cls(extractor.metric, inputs, loaded)
+
+    @property
+    def viewing_size(self) -> int | str | None:
+        """The shorter side to which a larger picture is reduced, or "full". None if the metric has no such thing."""
+        first = self.extractors[0]
+        return {**first.metric.options, **first.options}["viewing_size"] if first.metric.name == "_viewed" else None
 
     @property
     def higher_is_better(self) -> bool:
@@ -77,6 +90,8 @@ class Scorer:
     @property
     def note(self) -> str:
         """What the table, the summary and the score file say beside each score of this scorer."""
+        if self.viewing_size is not None:
+            return "pixel by pixel" if self.viewing_size == "full" else f"viewed within {self.viewing_size} px"
         if not self.metric.needs_reference:
             return ""
         if luma := self.extractors[0].luma:
@@ -98,9 +113,19 @@ class Scorer:
             distortions = dict(sorted(pairs, key=lambda pair: -pair[1]))
         if hasattr(estimator, "is_unfamiliar") and estimator.is_unfamiliar(features)[0]:
             warnings.append("unlike anything the model was trained on; do not rely on this score")
-        return Diagnosis(
-            value, self.higher_is_better, self.model_name, distortions, WARNING_SEPARATOR.join(warnings), self.note
-        )
+        warning = WARNING_SEPARATOR.join(warnings)
+        return Diagnosis(value, self.higher_is_better, self.model_name, distortions, warning, self._note_on(image))
+
+    def _note_on(self, image: Picture) -> str:
+        if self.viewing_size is None:
+            return self.note
+        shape = image.pixels()[self.extractors[0].window([image])].shape[:2]
+        height, width = viewed_shape(shape, self.viewing_size)
+        return "pixel by pixel" if (height, width) == shape else f"viewed at {width}x{height}"
+
+
+def _sets_viewing_size(metric: str, options: dict[str, Any]) -> bool:
+    return "viewing_size" in options and get_metric(metric).name == "fusion"
 
 
 def cached_fidelity(metric: str, pair: tuple[ImageLike, ImageLike]) -> float:
@@ -130,7 +155,8 @@ def score(
     image, reference
         A path, an open file, a PIL image, an array or a tensor. Metrics that need no reference ignore it.
     model
-        For a learned metric: "authors", a path or a ``Model``. By default the one that we trained.
+        For a learned metric: a shipped model's name, "authors", a path or a ``Model``.
+        By default the one that we trained.
     mask
         For "psnr", "ssim" and "gmsd": True or white at the pixels to score. The others have no part in the score,
         and nor have those that a masked array masks.
@@ -138,7 +164,8 @@ def score(
         As for ``read_image``. In a pair of two types, ``data_range`` goes to the image that it fits.
     **options
         The metric's own, such as ``color=True`` or ``luma="studio"``. ``crop_border=4`` leaves out four pixels
-        on each side, and ``crop_to_common=True`` keeps the top left of a pair whose sizes differ.
+        on each side, and ``crop_to_common=True`` keeps the top left of a pair whose sizes differ. For "fusion",
+        ``viewing_size`` is the shorter side to which a larger picture is reduced: 512, or "full" for pixel by pixel.
 
     Examples
     --------
@@ -199,8 +226,9 @@ def diagnose(
     *,
     data_range: float | None = None,
     max_megapixels: float | None = None,
+    **options: Any,
 ) -> Diagnosis:
-    """Score an image without a reference, and say what is probably wrong with it.
+    """Score an image without a reference, and say what is probably wrong with it. The arguments are as for `score`.
 
     Examples
     --------
@@ -208,7 +236,7 @@ def diagnose(
     >>> next(iter(diagnose(blur(photograph("cat"), 3)).distortions))
     'blur'
     """
-    return Scorer.of(metric, model)(Picture(image, data_range=data_range, max_megapixels=max_megapixels))
+    return Scorer.of(metric, model, **options)(Picture(image, data_range=data_range, max_megapixels=max_megapixels))
 
 
 def extract(

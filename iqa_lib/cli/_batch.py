@@ -37,8 +37,10 @@ class Scoring:
         """What decides a score besides the two images, the metric as it was written, and the model."""
         scorer = self.scorers[metric]
         crops = {name: str(value).lower() for name, value in scorer.extractors[0].crops.items() if name not in metric}
+        viewing = scorer.extractors[0].options.get("viewing_size")
         white = self.data_range and f"{self.data_range:.12g}"
-        chosen = {"data_range": white, **crops, "mask": mask, "model_file": self.model_files.get(scorer.metric.name)}
+        chosen = {"data_range": white, **crops, "viewing_size": viewing, "mask": mask}
+        chosen["model_file"] = self.model_files.get(scorer.metric.name)
         return " ".join(f"{name}={value}" for name, value in chosen.items() if value)
 
 

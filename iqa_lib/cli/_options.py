@@ -25,7 +25,10 @@ Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help=
 Seed = Annotated[int, Option("--seed", min=0, help="The seed of everything random.")]
 Models = Annotated[
     list[str] | None,
-    Option("--model", help="'authors', the folder of their files, or an .npz file from `iqa train`. Repeatable."),
+    Option(
+        "--model",
+        help="A shipped model's name, 'authors' or their folder, or an .npz file from `iqa train`. Repeatable.",
+    ),
 ]
 
 

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from .._scoring import Scorer
     from ._score_file import Row
 
+_FIRST_FUSION = "iqa-lib/live"
+
 
 class ScoreFormat(StrEnum):
     table = "table"
@@ -49,6 +51,13 @@ def score(
     crop_to_common: Annotated[
         bool, Option("--crop-to-common", help="Where a pair's sizes differ, keep the top left of each.")
     ] = False,
+    viewing_size: Annotated[
+        str | None,
+        Option(
+            metavar="N|full",
+            help="fusion reduces a picture to this shorter side; full judges every pixel.  [default: 512]",
+        ),
+    ] = None,
     data_range: Annotated[float | None, Option(help="The value of white, for 12-bit or float images.")] = None,
     max_megapixels: Annotated[float | None, Option(help="Refuse larger images.  [default: 200]")] = None,
     data: Data = None,
@@ -62,7 +71,7 @@ def score(
     from ..metrics._maps import LOCAL_METRICS
     from ._batch import Batch, Scoring, expand_wildcards
     from ._map_files import MapFolder
-    from ._score_file import COLUMNS, ScoreFile
+    from ._score_file import COLUMNS, ScoreFile, models_in
     from ._summary import Summary
 
     paths = expand_wildcards(paths)
@@ -70,7 +79,12 @@ def score(
     names = list(dict.fromkeys(metric or implied or (["psnr", "ssim"] if ref else ["fusion"])))
     models = choose_models(names, model or [], data)
     crops = {"crop_border": crop_border, "crop_to_common": crop_to_common}
-    scorers = {name: _scorer(name, models.get(name), crops) for name in names}
+    if output and "fusion" in names and "fusion" not in models and models_in(output, "fusion") == {_FIRST_FUSION}:
+        note(f"{output}: was begun with fusion's first model, {_FIRST_FUSION}, and goes on with it.")
+        models |= choose_models(["fusion"], [_FIRST_FUSION], data)
+    scorers = {name: _scorer(name, models.get(name), crops, viewing_size) for name in names}
+    if viewing_size and not any(scorer.metric.name == "fusion" for scorer in scorers.values()):
+        raise IQAError("Only fusion has a viewing size. Add -m fusion, or leave --viewing-size out.")
     summary = summary or style is ScoreFormat.latex
     if output and style is ScoreFormat.json and not summary:
         raise IQAError("--output writes CSV, which can be resumed. For JSON, leave it out and redirect the output.")
@@ -109,14 +123,19 @@ def score(
         raise Exit(1)
 
 
-def _scorer(name: str, model: Any, crops: dict[str, Any]) -> "Scorer":
+def _scorer(name: str, model: Any, crops: dict[str, Any], viewing_size: str | None) -> "Scorer":
     """An option that is written into the metric's name goes before the flag."""
     from .._scoring import Scorer
     from ..metrics._registry import get_extractor
+    from ..metrics._viewed import viewed_shape
 
     written = get_extractor(name)
     unset = written.metric.options.keys() - written.options.keys()
-    return Scorer.of(name, model, **{option: value for option, value in crops.items() if value and option in unset})
+    options = {option: value for option, value in crops.items() if value and option in unset}
+    if viewing_size and written.metric.name == "fusion":
+        viewed_shape((1, 1), viewing_size)  # a bad value is one error, and not one for each file
+        options["viewing_size"] = viewing_size
+    return Scorer.of(name, model, **options)
 
 
 def _joined(*parts: str) -> str:

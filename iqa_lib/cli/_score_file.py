@@ -5,6 +5,7 @@ import hashlib
 import math
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, Self, TextIO
 
@@ -47,6 +48,16 @@ def _digest(*cells: str) -> int:
 
 def _key_digest(key: Key) -> int:
     return _digest(os.path.normpath(key.image), os.path.normpath(key.reference), key.metric, key.model)
+
+
+def models_in(path: Path, metric: str) -> set[str]:
+    """The models behind a metric's whole rows, if the file exists."""
+    if not path.is_file():
+        return set()
+    with path.open(encoding="utf-8", errors="replace", newline="") as file, suppress(csv.Error):
+        keys = (Key(*cells[:4]) for cells in csv.reader(file) if len(cells) >= len(_FIRST_COLUMNS))
+        return {key.model for key in keys if key.metric == metric}
+    return set()  # ScoreFile says what is wrong with it
 
 
 class ScoreFile:

@@ -9,7 +9,16 @@ from typing import Any
 import pandas as pd
 
 from .._errors import unknown
-from ._layouts import read_cidiq, read_csiq, read_koniq, read_list, read_live, read_live_md, read_live_wild, read_tid2013
+from ._layouts import (
+    read_cidiq,
+    read_csiq,
+    read_koniq,
+    read_list,
+    read_live,
+    read_live_md,
+    read_live_wild,
+    read_tid2013,
+)
 from ._locating import FileIndex
 
 Reader = Callable[[Path, FileIndex], pd.DataFrame]

@@ -1,11 +1,15 @@
 """scikit-learn estimators from features to quality, and the models that wrap them."""
 
-from ._linear_combination import LinearCombination
+from typing import TYPE_CHECKING, Any
+
 from ._loading import load_model
-from ._mapping import LogisticMapping
-from ._model import Model
-from ._support_vectors import SupportVectorClassifier, SupportVectorRegressor
-from ._two_stage import TwoStageRegressor
+from ._model import Model, _class_of
+
+if TYPE_CHECKING:
+    from ._linear_combination import LinearCombination
+    from ._mapping import LogisticMapping
+    from ._support_vectors import SupportVectorClassifier, SupportVectorRegressor
+    from ._two_stage import TwoStageRegressor
 
 __all__ = [
     "LinearCombination",
@@ -16,3 +20,14 @@ __all__ = [
     "TwoStageRegressor",
     "load_model",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """The estimators are imported on first use, so that `iqa score` does not wait for scikit-learn."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _class_of(name)
+
+
+def __dir__() -> list[str]:
+    return __all__

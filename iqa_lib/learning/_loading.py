@@ -8,10 +8,11 @@ from .._errors import IQAError
 from .._files import data_folder
 from .._types import PathLike
 from ..metrics import get_metric
-from ._authors import read_authors_model
 from ._model import Model, read_model
 
 _WEIGHTS = Path(__file__).parent / "weights"
+# Where a metric has several shipped models: their files by name, the default first.
+_SHIPPED = {"fusion": {"iqa-lib/live+live_wild": "fusion_wild.npz", "iqa-lib/live": "fusion.npz"}}
 
 
 def load_model(metric: str, model: Model | PathLike | None = None) -> Model:
@@ -20,7 +21,8 @@ def load_model(metric: str, model: Model | PathLike | None = None) -> Model:
     Parameters
     ----------
     model
-        None for the one shipped with the package; "authors" for the authors' own, from the data folder;
+        None for the one shipped with the package; a shipped one's name, such as "iqa-lib/live" for the first
+        model of fusion; "authors" for the authors' own, from the data folder;
         the path of an .npz file from ``iqa train``; or the path of the authors' files.
 
     Examples
@@ -32,7 +34,7 @@ def load_model(metric: str, model: Model | PathLike | None = None) -> Model:
     if not entry.learned:
         raise IQAError(f"{entry.name} is a formula and takes no model. Leave the model out.")
     if not isinstance(model, Model):
-        path = _WEIGHTS / f"{entry.name}.npz" if model is None else data_folder() if model == "authors" else Path(model)
+        path = _path_of(entry.name, model)
         if not path.exists():
             fix = "Run `iqa data fetch authors-models`." if model == "authors" else "Give a model's path, or 'authors'."
             raise IQAError(f"{path}: no such file or folder, so there is no {entry.name} model. {fix}")
@@ -42,9 +44,23 @@ def load_model(metric: str, model: Model | PathLike | None = None) -> Model:
     return model
 
 
+def _path_of(metric: str, model: PathLike | None) -> Path:
+    if model == "authors":
+        return data_folder()
+    files = _SHIPPED.get(metric, {})
+    if str(model) in files:
+        return _WEIGHTS / files[str(model)]
+    default = _WEIGHTS / next(iter(files.values()), f"{metric}.npz")
+    if model is None or (str(model).startswith("iqa-lib/") and read_model(default).name == model):
+        return default
+    return Path(model)
+
+
 @lru_cache(maxsize=32)
 def _read(metric: str, path: Path, modified: int) -> Model:
     if path.is_dir() or path.suffix.lower() == ".mat" or path.name in ("allmodel", "model_89"):
+        from ._authors import read_authors_model
+
         return read_authors_model(metric, path)
     model = read_model(path)
     return model if path.parent == _WEIGHTS else replace(model, name=path.name)

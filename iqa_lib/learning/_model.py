@@ -9,34 +9,27 @@ import json
 import zipfile
 import zlib
 from dataclasses import dataclass, fields, replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from sklearn.base import BaseEstimator
 
 from .._errors import IQAError
 from .._files import write_atomically
 from .._types import Array, PathLike
-from ._fusion import FusionNetwork
-from ._linear_combination import LinearCombination
-from ._mapping import LogisticMapping
-from ._pristine import PristineGaussian
-from ._support_vectors import SupportVectorClassifier, SupportVectorRegressor
-from ._two_stage import TwoStageRegressor
 
 _FORMAT, _VERSION = "iqa-model", 1
+# Each class's module, imported only for a model that has it: most need scikit-learn, which is slow to import.
 _STORABLE = {
-    estimator.__name__: estimator
-    for estimator in (
-        FusionNetwork,
-        LinearCombination,
-        LogisticMapping,
-        PristineGaussian,
-        SupportVectorClassifier,
-        SupportVectorRegressor,
-        TwoStageRegressor,
-    )
+    "FusionNetwork": "._fusion",
+    "FusionOfExperts": "._fusion",
+    "LinearCombination": "._linear_combination",
+    "LogisticMapping": "._mapping",
+    "PristineGaussian": "._pristine",
+    "SupportVectorClassifier": "._support_vectors",
+    "SupportVectorRegressor": "._support_vectors",
+    "TwoStageRegressor": "._two_stage",
 }
 
 
@@ -108,8 +101,12 @@ def _with_plateaus(model: Model, value: str) -> Model:
     return replace(model, inputs=tuple(map(spelled_out, model.inputs)))
 
 
+def _class_of(name: str) -> Any:
+    return getattr(import_module(_STORABLE[name], __package__), name)
+
+
 def _encode(value: Any, arrays: dict[str, Array]) -> Any:
-    if isinstance(value, BaseEstimator) and _STORABLE.get(type(value).__name__) is type(value):
+    if type(value).__name__ in _STORABLE and _class_of(type(value).__name__) is type(value):
         return {"estimator": type(value).__name__, "state": _encode(vars(value), arrays)}
     if isinstance(value, np.ndarray) and value.dtype != object:
         arrays[name := f"array_{len(arrays)}"] = value
@@ -136,6 +133,6 @@ def _decode(node: Any, archive: Any) -> Any:
         return archive[node["array"]]
     if "mapping" in node:
         return {key: _decode(item, archive) for key, item in node["mapping"].items()}
-    estimator: Any = _STORABLE[node["estimator"]]()
+    estimator: Any = _class_of(node["estimator"])()
     vars(estimator).update(_decode(node["state"], archive))
     return estimator

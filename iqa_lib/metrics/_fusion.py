@@ -26,8 +26,8 @@ _MOST_BLOCKS = 4096  # an even sample of that many is enough for the DCT's stati
 def fusion_features(image: Pixels) -> Array:
     """Natural-scene statistics, single-distortion measures, local energies and colour, at three scales.
 
-    The model behind the score is a committee of small neural networks. docs/fusion.md says how it was trained
-    and tested.
+    The default model reads these, some of tone and colour, and a pretrained network's. docs/fusion.md says how it
+    was trained and tested.
     """
     compact = compact_grey(image)
     full, half = compact.astype(float, copy=False), resize(compact, 0.5)

@@ -10,6 +10,7 @@ from .._types import Array, Pixels
 from ._network_weights import read_weights, weights_path
 from ._onnx import Graph
 
+NETWORK_FEATURES = 2848
 _BLOCKS = 16
 _HALVING = (1, 3, 5, 11)  # the blocks that halve the picture
 _TAPPED = (0, 2, 4, 7, 10, 14, 15)  # the last block of each stage
@@ -17,7 +18,7 @@ _building = threading.Lock()
 
 
 def network_features(image: Pixels) -> Array:
-    """2848 features: each channel's mean and log deviation after seven blocks, and the root of the head's mean.
+    """Each channel's mean and log deviation after seven blocks, and the root of the head's mean.
 
     References
     ----------

@@ -16,7 +16,9 @@ class Graph:
     def constant(self, values: Array | float) -> str:
         """Add a constant, and return its name."""
         name, tensor = f"constant {len(self._parts)}", np.asarray(values, "<f4")
-        self._parts.append(_field(5, _repeated(1, *tensor.shape), _field(2, _FLOAT), _field(8, name), _field(9, tensor.tobytes())))
+        self._parts.append(
+            _field(5, _repeated(1, *tensor.shape), _field(2, _FLOAT), _field(8, name), _field(9, tensor.tobytes()))
+        )
         return name
 
     def node(self, operation: str, *inputs: str, **attributes: int | list[int]) -> str:

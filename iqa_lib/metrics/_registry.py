@@ -45,18 +45,18 @@ _BUILT_IN = (
     _compared("psnr_ha", psnr_ha, HIGHER, "0 to inf dB", 8, "Ponomarenko et al. 2011", color=True),
     _compared("psnr_hma", psnr_hma, HIGHER, "0 to inf dB", 8, "Ponomarenko et al. 2011", color=True),
     _compared("ms_ssim", ms_ssim, HIGHER, "0 to 1", 176, "Wang, Simoncelli and Bovik 2003"),
-    _compared("fsim", fsim, HIGHER, "0 to 1", 16, "Zhang, Zhang, Mou and Zhang 2011"),
-    _compared("fsimc", fsimc, HIGHER, "0 to 1", 16, "Zhang, Zhang, Mou and Zhang 2011", color=True),
-    _compared("gmsd", gmsd, LOWER, "0 to about 0.35", 8, "Xue, Zhang, Mou and Bovik 2014"),
+    _compared("fsim", fsim, HIGHER, "0 to 1", 16, "Zhang, Zhang, Mou and Zhang 2011", version=2),
+    _compared("fsimc", fsimc, HIGHER, "0 to 1", 16, "Zhang, Zhang, Mou and Zhang 2011", color=True, version=2),
+    _compared("gmsd", gmsd, LOWER, "0 to about 0.35", 8, "Xue, Zhang, Mou and Bovik 2014", _takes_bytes=True),
     _compared("vifp", vifp, HIGHER, "0 to about 1", 41, "Sheikh and Bovik 2006"),
     _learned("biqi", biqi_features, LOWER, "about 0 to 100", 32, "Moorthy and Bovik 2010"),
     _learned(
         "brisque", brisque_features, LOWER, "about 0 to 100", 16, "Mittal, Moorthy and Bovik 2012", _takes_bytes=True
     ),
     _learned("niqe", niqe_features, LOWER, "0 upwards", 96, "Mittal, Soundararajan and Bovik 2013"),
-    _learned("diivine", diivine_features, LOWER, "about 0 to 100", 64, "Moorthy and Bovik 2011"),
+    _learned("diivine", diivine_features, LOWER, "about 0 to 100", 64, "Moorthy and Bovik 2011", version=2),
     _learned("gmlog", gmlog_features, LOWER, "about 0 to 100", 16, "Xue, Mou, Zhang, Bovik and Feng 2014"),
-    _learned("nferm", nferm_features, LOWER, "about 0 to 100", 48, "Gu, Zhai, Yang and Zhang 2015"),
+    _learned("nferm", nferm_features, LOWER, "about 0 to 100", 48, "Gu, Zhai, Yang and Zhang 2015", version=2),
     Metric("jpeg_quality", jpeg_quality, HIGHER, "about 1 to 10", 16, "Wang, Sheikh and Bovik 2002"),
     Metric("marziliano_blur", marziliano_blur, LOWER, "about 2 upwards, pixels", 8, "Marziliano et al. 2002"),
     Metric("metric_q", metric_q, HIGHER, "0 upwards", 8, "Zhu and Milanfar 2010"),
@@ -76,7 +76,7 @@ _BUILT_IN = (
     _learned("color_iqm", color_iqm_features, HIGHER, "about 0 to 9", 9, "Xu, Zhu, Luo and Qu", color=True),
     _learned("fusion", fusion_features, HIGHER, "0 to 100", 64, "this project", color=True),
     # Unlisted: the inputs of fusion's default model and of the authors' BIQI model.
-    Metric("_viewed", viewed_features, HIGHER, "", 64, "this project", color=True, version=2),
+    Metric("_viewed", viewed_features, HIGHER, "", 64, "this project", color=True),
     Metric("_jpeg_refitted", jpeg_quality_refitted, LOWER, "about 0 to 100", 16, "Moorthy and Bovik 2010"),
 )
 _registry = {metric.name: metric for metric in _BUILT_IN}

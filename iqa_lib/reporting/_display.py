@@ -66,7 +66,9 @@ def slider(draw: Callable[..., Figure], /, **settings: Sequence[Any]) -> None:
         for name, values in settings.items()
     }
     # An Image, because an Output widget can stall papermill.
-    view = ipywidgets.Image(format="png", layout={"max_width": "100%", "object_fit": "contain", "align_self": "flex-start"})
+    view = ipywidgets.Image(
+        format="png", layout={"max_width": "100%", "object_fit": "contain", "align_self": "flex-start"}
+    )
 
     def update(change: object = None) -> None:
         view.value = rendered(draw(**{name: control.value for name, control in controls.items()}), photographs=False)

@@ -27,9 +27,7 @@ _LEAST_SIDE = 176  # for MS-SSIM
 View = Callable[[Array, Generator], Array]
 
 
-def model_labelled(
-    scenes: Mapping[str, ImageLike], views: tuple[View, ...], seed: int
-) -> tuple[pd.DataFrame, Array]:
+def model_labelled(scenes: Mapping[str, ImageLike], views: tuple[View, ...], seed: int) -> tuple[pd.DataFrame, Array]:
     """A table with each image's scene, kind of damage and teachers' values, and the images' features."""
     tasks = [(name, image, number, view) for name, image in scenes.items() for number, view in enumerate(views)]
     values = np.vstack(list(parallel_map(partial(_of_view, seed=seed), tasks, label="model-labelling")))

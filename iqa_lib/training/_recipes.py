@@ -28,7 +28,7 @@ from ..learning._two_stage import fit_with
 from ..metrics import get_metric
 from ..metrics._metric import Picture
 from ..metrics._niqe import sharp_patch_features
-from ._fusion import fusion_data
+from ._fusion import adapt_fusion, train_fusion
 
 _FOLDS = 5
 _INPUTS = {"biqi": ("biqi", "jpeg_quality"), "lc_bj": ("lc_bj:plateaus=true",)}
@@ -52,6 +52,8 @@ def train(metric: str, database: pd.DataFrame | None = None, *, root: PathLike |
         raise IQAError(
             f"{entry.name} is a formula, so there is nothing to train. `iqa metrics` marks the learned ones."
         )
+    if entry.name == "fusion" and database is None:
+        return train_fusion(load_database("live", root), load_database("live_wild", root), seed)
     database = _shipped_training_set(entry.name, root) if database is None else database
     title = database.attrs.get("name", "own")
     if entry.name == "niqe":
@@ -63,21 +65,17 @@ def train(metric: str, database: pd.DataFrame | None = None, *, root: PathLike |
     scores, scenes = rated_scores(database), database["scene"].to_numpy(str)
     if len(scores) < 10 or np.ptp(scores) == 0:
         raise IQAError(f"{title}: training needs at least 10 images with scores that vary, and it has {len(scores)}.")
-    direction, inputs = higher_is_better(database), _INPUTS.get(entry.name, (entry.name,))
-    fit: Callable[[Array], Any]
     if entry.name == "fusion":
-        data = fusion_data(database, seed)
-        features, scores, direction = data.features[: len(scores)], -data.impairment, True
+        return (
+            adapt_fusion(database, seed) if database["reference"].isna().all() else train_fusion(database, None, seed)
+        )
+    direction, inputs = higher_is_better(database), _INPUTS.get(entry.name, (entry.name,))
+    features, distortions = extract_features(database, inputs), database["distortion"].to_numpy(str)
 
-        def fit(held_out: Array) -> Any:
-            return data.fit(held_out, members=3 if len(held_out) else 6, seed=seed)
-    else:
-        features, distortions = extract_features(database, inputs), database["distortion"].to_numpy(str)
-
-        def fit(held_out: Array) -> Any:
-            rows = ~np.isin(scenes, held_out)
-            estimator = _estimator(entry.name, set(distortions[rows]), seed, final=not len(held_out))
-            return fit_with(estimator, features[rows], scores[rows], groups=scenes[rows], distortions=distortions[rows])
+    def fit(held_out: Array) -> Any:
+        rows = ~np.isin(scenes, held_out)
+        estimator = _estimator(entry.name, set(distortions[rows]), seed, final=not len(held_out))
+        return fit_with(estimator, features[rows], scores[rows], groups=scenes[rows], distortions=distortions[rows])
 
     note = f"{len(scores)} images of {len(set(scenes))} scenes.{_validation(fit, features, scores, scenes, seed)}"
     estimator = fit(np.array([], dtype=str))
@@ -121,7 +119,7 @@ def _shipped_training_set(metric: str, root: PathLike | None) -> pd.DataFrame:
     if metric == "color_iqm":
         return load_database("tid2013", root).query("type in (1, 8, 10, 16, 17, 18)")
     live = load_database("live", root)
-    return live if metric == "fusion" else live[live["distortion"] != "fastfading"]
+    return live[live["distortion"] != "fastfading"]
 
 
 def fit_niqe(images: Iterable[ImageLike] | PathLike, *, name: str = "own") -> Model:

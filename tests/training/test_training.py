@@ -7,6 +7,7 @@ from iqa_lib.images import PHOTOGRAPHS, blur, photograph
 from iqa_lib.learning import load_model
 from iqa_lib.training import fit_niqe, train
 from iqa_lib.training._fusion import fusion_data
+from iqa_lib.training._views import plain_view
 
 
 @pytest.mark.parametrize("metric", ["biqi", "brisque"])
@@ -29,14 +30,26 @@ def test_niqe_learns_what_it_is_shown():
         fit_niqe([photograph("cat")])
 
 
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 def test_fusion_trains_and_held_out_scenes_have_no_say(demo):
-    data = fusion_data(demo[demo.scene.isin(PHOTOGRAPHS[:3])], seed=0, views=1)
-    held_out = np.flatnonzero(data.scenes == "cat")
-    predicted = data.fit(["cat"], members=1).predict(data.features)
-    rated = held_out[held_out < len(data.impairment)]
-    assert srocc(predicted[rated], -data.impairment[rated]) > 0.6
-    data.impairment[rated], data.fidelity[held_out] = 0, 0
-    np.testing.assert_array_equal(data.fit(["cat"], members=1).predict(data.features), predicted)
+    real = demo[demo.scene.isin(PHOTOGRAPHS[3:5]) & (demo.distortion == "blur")].assign(reference=None)
+    data = fusion_data(demo[demo.scene.isin(PHOTOGRAPHS[:3])], real.assign(scene=real.name), 0, views=(plain_view,))
+    without = ["cat", real.name.iloc[0]]
+    held_out = data.table.scene.isin(without)
+    predicted = data.fit(without, members=1).predict(data.features)
+    rated = held_out & (data.table.origin == "laboratory")
+    assert srocc(predicted[rated], -data.table.impairment[rated]) > 0.5
+    data.table.loc[held_out, ["impairment", "gmsd", "vifp"]] = 0
+    np.testing.assert_array_equal(data.fit(without, members=1).predict(data.features), predicted)
+
+
+def test_fusion_learns_a_taste_from_photographs_without_references(demo):
+    """These observers like blur, which the shipped model does not."""
+    blurred = demo[(demo.distortion == "blur") & demo.level.isin([1, 3, 5])].assign(reference=None)
+    model = train("fusion", blurred[blurred.scene.isin(PHOTOGRAPHS[:8])].assign(score=lambda rows: rows.level))
+    model.save("mine.npz")
+    new = blurred[blurred.scene.isin(PHOTOGRAPHS[8:10])]
+    assert srocc(score_images(new, "fusion", "mine.npz"), new.level) > 0.7
 
 
 def test_the_shipped_model_can_be_rebuilt(human_data):
