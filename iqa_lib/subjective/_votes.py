@@ -2,7 +2,7 @@
 
 import os
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias
@@ -91,6 +91,7 @@ def read_votes(
     if not any(map(len, tables)):
         place = ", ".join(str(given) for given in sources if not isinstance(given, pd.DataFrame)) or "The input"
         raise IQAError(f"{place}: holds no votes. Give a CSV or xlsx file of votes, or a folder of them.")
+    _doubt_files([(item, table) for item, table in zip(items, tables) if isinstance(item, Path) and len(table)])
     votes = pd.concat(tables, ignore_index=True)
     for column in set(votes) - {"score", "trial", "sitting", "repeat", "seconds", "is_reference"}:
         votes[column] = votes[column].fillna("")
@@ -110,6 +111,23 @@ def read_votes(
 def write_votes(votes: pd.DataFrame, path: PathLike) -> None:
     """Save a tidy table of votes, such as a class's merged files or a simulation, in the widget's format."""
     write_atomically(path, to_csv(votes.assign(format=f"{FORMAT}/{VERSION}")).encode("utf-8-sig"))
+
+
+def _doubt_files(files: list[tuple[Path, pd.DataFrame]]) -> None:
+    """Signs that only show when several files are side by side."""
+    files = [(path, table) for path, table in files if "format" not in table]
+    if len(files) < 2:
+        return
+    observers = {name for _, table in files for name in table["observer"].unique()}
+    holders = Counter(name for _, table in files for name in table["stimulus"].unique())
+    if max(holders.values()) == 1:
+        return
+    if len(observers) == 1:
+        name = observers.pop()
+        warn(f"All files count as one observer, {name!r}. If that heads the votes, give --column score={name}.")
+    for path, table in files:
+        if all(holders[name] == 1 for name in table["stimulus"].unique()):
+            return warn(f"{path}: shares no stimulus with the other files. If it holds no votes, move it away.")
 
 
 def _doubt_spellings(names: pd.Series) -> None:

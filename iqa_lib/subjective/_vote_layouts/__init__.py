@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..._tables import check_format, require_text
+from ._doubts import refuse_missing_codes
 from ._exports import unwrap_export
 from ._files import read_file
 from ._long import from_long
@@ -36,6 +37,8 @@ def tidy_votes(source: Path | pd.DataFrame, options: Options, one_of_many: bool)
     votes, layout = _by_layout(table, reading)
     votes.attrs = table.attrs
     votes = votes[votes["score"].notna()]
+    if "format" not in votes and not reading.one_of_many:
+        refuse_missing_codes(votes["score"], reading)
     if "is_reference" in votes:
         votes["is_reference"] = to_flags(votes["is_reference"], reading)
     if "scene" in reading.roles:

@@ -1,13 +1,14 @@
 """Signs that the cells of a wide table are not all votes."""
 
 import shlex
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from ..._errors import warn
-from ..._tables import is_number
+from ..._tables import header_key, is_number
 from . import _names
 from ._reading import Reading, as_text, listing
 from ._values import filled, is_label
@@ -36,6 +37,12 @@ def refuse_long(table: pd.DataFrame, rows_are: str, voting: list[str], rest: lis
         raise reading.refuse(
             f"there are numbers on both sides of {key[0]}, so {voting[0]} may not hold votes. Name the columns of "
             f"votes with --votes. For a table with a row for each vote, give {LONG_ADVICE}."
+        )
+    rated = [name for name in rest if header_key(name) == "quality"]
+    if len(voting) == 1 and rated and not _names.sounds_like_observer(voting[0]):
+        raise reading.refuse(
+            f"the votes can be under {voting[0]} or under {rated[0]}. Name their column with --votes. For a table "
+            f"with a row for each vote, give {LONG_ADVICE}."
         )
     names_repeat = repeated.mean() > 0.5 and (not is_series or bool(texts))
     names_pictures = rows_are == "observer" and any(any(map(_names.is_picture, filled(table[name]))) for name in texts)
@@ -76,6 +83,8 @@ def _is_histogram(numbers: pd.DataFrame, rest: pd.DataFrame) -> bool:
     headings, sums, cells = list(numbers), numbers.sum(axis=1), numbers.fillna(0).to_numpy()
     if not 2 <= len(headings) <= 11 or (cells < 0).any() or not sums.any():
         return False
+    if all(map(_names.is_grade, headings)):
+        return True
     if all(is_label(name) or {"star", "stars"} & set(_names.words(name)) for name in headings):
         return True
     are_grades = all(is_number(name) or _names.words(name) in (["c"], ["n"], ["count"], ["votes"]) for name in headings)
@@ -94,6 +103,20 @@ def _is_histogram(numbers: pd.DataFrame, rest: pd.DataFrame) -> bool:
     return False
 
 
+def refuse_missing_codes(scores: pd.Series, reading: Reading) -> None:
+    """Statistics programs write 99 or -999 where nobody answered."""
+    is_code = scores.abs().isin([99, 999, 9999])
+    real = scores[~is_code]
+    if reading.options.layout or reading.options.vote_columns or len(real) < 3:
+        return
+    for code in scores[is_code].unique():
+        if abs(code) > 9 * real.abs().max() or (code < 0 <= real.min()):
+            raise reading.refuse(
+                f"{code:g} looks like a code for no answer, since the other votes run from {real.min():g} to "
+                f"{real.max():g}. Empty those cells. If it is a vote, say what a row is with --layout."
+            )
+
+
 def refuse_other_numbers(numbers: pd.DataFrame, by_observer: bool, reading: Reading) -> None:
     numbers = numbers.dropna(axis=1, how="all").dropna(how="all")
     for name, sign in _odd_columns(numbers, by_observer):
@@ -104,6 +127,13 @@ def refuse_other_numbers(numbers: pd.DataFrame, by_observer: bool, reading: Read
     if len(numbers) > 2 and (statistic := _statistic_of(numbers.iloc[-1], numbers[:-1].T)):
         problem = f"this row is the {statistic} of those above it. Delete it, or give --votes '*' if it holds votes."
         raise reading.refuse(problem, numbers.index[-1])
+    tops = numbers.abs().max(axis=1)
+    if len(numbers) > 3 and numbers.shape[1] > 1:
+        row = tops.idxmax()
+        usual, least = tops.drop(row).max(), numbers.loc[row].min()
+        if any(usual <= ceiling < least and least > 1.5 * usual for ceiling in (10, 100)):
+            problem = f"this row reaches {tops[row]:g} where the others stay within {usual:g}."
+            raise reading.refuse(f"{problem} Delete it, or give --votes '*' if it holds votes.", row)
     series = _names.numbered_series(list(numbers))
     if numbers.shape[1] / 2 < len(series) < numbers.shape[1]:
         odd = listing(numbers.columns.drop(series))
@@ -127,6 +157,7 @@ def _odd_columns(numbers: pd.DataFrame, by_observer: bool) -> Iterator[tuple[str
     is_rough = ((numbers * 2).fillna(0) % 1 == 0).all()
     mostly_rough, typical = is_rough.sum() >= max(2, len(names) / 2), numbers.median(axis=None)
     counts_up = (numbers.diff()[1:] == 1).all() & (len(numbers) > 3)
+    stems = Counter(map(_names.stem, names))
     for place, name in enumerate(names):
         if name in alike:
             continue
@@ -136,11 +167,15 @@ def _odd_columns(numbers: pd.DataFrame, by_observer: bool) -> Iterator[tuple[str
             others = numbers[[other for other in names if other != name and (not alike or other in alike)]]
             if statistic := _statistic_of(numbers[name], others):
                 yield name, f"is the {statistic} of the others"
+        if len(numbers) > 3 and place == len(names) - 1 and (numbers[name] == numbers.count(axis=1) - 1).all():
+            yield name, "counts the others' votes"
         if counts_up[name] and tops[name] > tops.drop(name).max():
             yield name, "counts the rows"
         if not by_observer and len(numbers) > 2 and tops[name] <= 10 and typical > 25:
             yield name, f"stays within {tops[name]:g} where the others reach {tops.max():g}"
-        if not by_observer and alike and (place < names.index(series[0]) or tops[name] > 1.3 * tops[series].max()):
+        in_a_group = stems[_names.stem(name)] > 1  # as expert_1 and expert_2 are, before naive_1
+        comes_first = bool(alike) and place < names.index(series[0]) and not in_a_group
+        if not by_observer and alike and (comes_first or tops[name] > 1.3 * tops[series].max()):
             yield name, f"is not named like {series[0]} and {series[1]}"
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..._tables import is_number, to_numbers
-from ._names import is_about_the_trial
+from ._names import is_about_the_trial, is_summary
 from ._reading import Reading, as_text
 from ._values import to_votes
 
@@ -17,6 +17,11 @@ def from_long(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]
     if {"stimulus", "score"} <= set(roles) and "observer" not in roles:
         seen_once = not votes.duplicated([name for name in ("scene", "question", "stimulus") if name in votes]).any()
         if reading.layout == "long" or (reading.one_of_many and seen_once):
+            if not reading.options.layout and (summaries := list(filter(is_summary, table.columns))):
+                raise reading.refuse(
+                    f"with {summaries[0]} and no observers, it seems to hold results and not votes. Move it away from "
+                    "the votes. If it is one observer's votes, give --layout long."
+                )
             votes["observer"] = file_as_observer(reading)
     if lacking := [role for role in ("observer", "stimulus", "score") if role not in votes]:
         raise reading.missing(lacking, table)

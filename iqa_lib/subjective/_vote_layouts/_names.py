@@ -11,7 +11,8 @@ ROLES: dict[str, tuple[str, ...]] = {
     "observer": (
         *("tester_id", "subject", "participant", "rater", "user", "observer_id", "subject_id", "worker"),
         *("participant_id", "rater_id", "user_id", "worker_id", "workerid", "respondent", "respondent_id", "viewer"),
-        *("annotator", "assessor", "subj", "prolific_pid"),
+        *("annotator", "assessor", "subj", "prolific_pid", "judge", "evaluator", "reviewer"),
+        *("teilnehmer", "proband", "beobachter", "observateur", "observador", "participante", "partecipante"),
     ),
     "stimulus": (
         *("image", "image_name", "file", "filename", "pvs", "pvs_id", "video", "condition_a"),
@@ -35,9 +36,20 @@ def _set(text: str) -> set[str]:
 
 _STATISTICS = _set("mos dmos zmos cmos avg average averages median std stdev stddev stderr sem variance ci deviation")
 _SUMMARIES = _STATISTICS | _set("mean means sd se var n num count counts total totals sum wins losses rank percent")
+# These tell only as a whole heading: Ann_overall and Ann_repeat are Ann's votes.
+_SUMMARIES_ALONE = _set(
+    "overall spread mittel mittelwert durchschnitt streuung standardabweichung anzahl summe siege niederlagen "
+    "moyenne écart somme media média promedio desviación desvio deviazione gemiddelde średnia среднее 平均 平均值"
+)
 _FILLERS = _set("all overall grand of the score scores rating ratings vote votes standard dev error row column number")
 _REMARKS = _set("remark remarks comment comments note notes feedback")
 _CLOCK = _set("rt timestamp duration latency elapsed ms msec sec secs seconds minutes")
+_CLOCK |= _set("dauer reaktionszeit sekunden durée duración duração durata")
+_AGE = _set("age alter âge edad idade età leeftijd wiek возраст 年龄 年齢")
+_GRADES = _set(
+    "very bad poor fair good excellent sehr schlecht dürftig mäßig ordentlich mittel gut ausgezeichnet très mauvais "
+    "médiocre moyen passable assez bon muy malo mala mediocre regular aceptable bueno buena excelente"
+)
 _ABOUT_STIMULI = _set(
     "time date index order width height size bytes kb bpp bitrate kbps mbps qp crf qf fps resolution sigma iso "
     "psnr ssim msssim vmaf lpips niqe brisque mse low high lower upper confidence interval raters "
@@ -46,14 +58,17 @@ _ABOUT_STIMULI = _set(
 _ALSO_IN_NAMES = _set("n se ms ci sum low high won rank")
 # These can also name what was rated, as in quality_1 and quality_2.
 _SETTINGS = _set("id no nr quality level strength severity distortion noise blur jpeg compression ratio scale q")
-_ABOUT_OBSERVERS = _set("age gender sex email mail consent glasses vision eyesight expertise nationality browser ip")
+_SETTINGS_ALONE = _AGE | _set("trial session block round repeat repetition group gender zeit temps tiempo tempo")
+_ABOUT_OBSERVERS = _AGE | _set("gender sex email mail consent glasses vision eyesight expertise nationality browser ip")
 _FORM_FIELDS = _set(
     "id no nr name time date start end completion last modified submitted group class year years old session seat "
     "device screen monitor display distance experience username user student code number first status progress "
     "finished language points index order what is your are you how in please enter viewing size cm inches of study"
 )
 _TIMERS = re.compile(
-    r"(first|last)[ _]click|page[ _]submit|click[ _]count|response[ _]time|reaction[ _]time|_do(_|$)", re.I
+    r"(first|last)[ _]click|page[ _]submit|click[ _]count|response[ _]time|reaction[ _]time|_do(_|$)"
+    r"|(\d|\.\w{3,4})[ _](time|confidence)$|^how (many|often|long|confident|sure) ",
+    re.I,
 )
 _PICTURE = re.compile(r"\.(png|jpe?g|jp2|jxl|bmp|tiff?|gif|webp|avif|heic|p[pg]m|exr|yuv|y4m|avi|mp4|mov|mkv)\b", re.I)
 _NUMBERED_STIMULUS = re.compile(r"(img|image|pic|picture|photo|stim|stimulus|pvs|video|clip|q)[\W_]*\d.*|.*[?\]]", re.I)
@@ -65,6 +80,30 @@ _NUMBERED_OBSERVER = re.compile(
 def words(name: object) -> list[str]:
     """MOS_all, meanScore and ci95 all fall into their words. Digits are dropped."""
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower())
+
+
+def is_grade(name: str) -> bool:
+    return bool(words(name)) and set(words(name)) <= _GRADES
+
+
+def is_about_observers(name: str) -> bool:
+    """The whole name says so, as "Age" does and "ice age" does not."""
+    return header_key(name) in _AGE | {"gender", "duration"}
+
+
+def names_stimuli(heading: str) -> bool:
+    return header_key(heading) in _set("sequence clip item sample condition bild imagen imagem immagine foto")
+
+
+def people_despite_headings(names: Sequence[str], observers: Sequence[str]) -> list[str]:
+    """Among initials MS is a person, and so is a lone Low among names. SD, SE, CI and N stay summaries."""
+    others = [name for name in names if name not in observers]
+    if len(others) == 1 and others[0] in ("Low", "High", "Won") and len(observers) > 1:
+        return others
+    initials = [name for name in names if re.fullmatch(r"[A-Z]{1,3}", name)]
+    if not set(initials) & set(observers):
+        return []
+    return [name for name in others if name in initials and len(name) < 3 and not is_summary(name) and name != "ID"]
 
 
 def is_picture(name: object) -> bool:
@@ -94,7 +133,8 @@ def is_summary(name: object) -> bool:
     """The whole name says so, as "Mean score" does and "mean_shift" and "n2" do not."""
     parts = set(words(name))
     numbered = bool(re.search(r"\d", str(name))) and "ci" not in parts
-    return bool(parts & _SUMMARIES) and parts <= _SUMMARIES | _FILLERS and not numbered
+    summaries = _SUMMARIES | _SUMMARIES_ALONE
+    return bool(parts & summaries) and parts <= summaries | _FILLERS and not numbered
 
 
 def extremes(names: Iterable[str]) -> list[str]:
@@ -110,14 +150,20 @@ def cannot_be_observer(name: str) -> bool:
     parts, telling = set(words(name)), _SUMMARIES | _REMARKS | _CLOCK | _ABOUT_STIMULI
     if re.fullmatch(r"[A-Z][a-z]*([ -][A-Za-z][a-z]*)+", name) and not parts <= telling | _FILLERS:
         telling -= _ALSO_IN_NAMES
-    return bool(parts & telling) or header_key(name) in ("votes", "ratings")
+    return bool(parts & telling) or is_summary(name) or header_key(name) in ("votes", "ratings")
 
 
 def without_settings(names: Sequence[str]) -> list[str]:
     """jpeg_quality beside o1 is a setting. A word that all the columns have is what was rated."""
     series = numbered_series(names)
     shared = set.intersection(*(set(words(name)) for name in names)) if len(names) > 1 else set()
-    return [name for name in names if name in series or not set(words(name)) & (_SETTINGS - shared)]
+
+    def is_setting(name: str) -> bool:
+        parts = set(words(name))
+        alone = parts & (_SETTINGS_ALONE - shared) and parts <= _SETTINGS_ALONE | {"number", "num", "years"}
+        return bool(alone or parts & (_SETTINGS - shared))
+
+    return [name for name in names if name in series or not is_setting(name)]
 
 
 def cannot_be_stimulus(name: str) -> bool:

@@ -13,7 +13,9 @@ from ._values import filled, plain, to_flags, to_votes
 _TIES = {"tie", "tied", "draw", "equal", "same", "both", "neither", "no preference", "no difference", "="}
 _SIDES = {"a": "b", "1": "2", "left": "right", "l": "r", "first": "second"}
 _SHOWN = {"stimulus", "stim", "condition", "method", "item", "option", "model", "system", *ROLES["stimulus"]}
-_COUNTS = ("count", "counts", "n", "wins", "times", "votes", "frequency")
+_COUNTS = re.compile(
+    r"((n|num|number|no|total)_?(of_)?)?(counts?|wins|times|votes)|(vote|win)_?count|n|freq(uency)?|anzahl"
+)
 _MOST_VOTES = 10_000_000
 
 
@@ -151,7 +153,8 @@ def _winners_and_losers(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataF
 
 
 def _repeat_counted(votes: pd.DataFrame, table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    name = next((name for name in table if header_key(name) in _COUNTS and name not in reading.roles.values()), None)
+    free = (name for name in table if name not in reading.roles.values())
+    name = next((name for name in free if _COUNTS.fullmatch(header_key(name))), None)
     if name is None:
         return votes
     counts = to_numbers(table[name])

@@ -14,6 +14,7 @@ from ._reading import Reading, as_text, listing
 from ._values import filled, is_label, may_hold_votes, to_votes
 
 _MOMENT = re.compile(r"(\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}|\w{3,9} \d{1,2}, \d{4})(\b|T).*")
+_SUBJECT_OR_STIMULUS = re.compile(r"s[\W_]*\d+", re.I)
 _IDENTITIES = ("name", "your_name", "username", "email", "email_address", "code", "id")
 
 
@@ -71,9 +72,11 @@ def from_wide(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]
     votes[columns_are] = pd.Index(voting).repeat(len(about))
     votes["score"] = numbers.loc[table.index].to_numpy().ravel(order="F")
 
+    parts = {rows_are: roles.get(rows_are, "the rows"), columns_are: f"the columns {listing(voting)}"}
+    if reading.one_of_many and not by_observer and voting == ["column_2"]:
+        votes["observer"], parts["observer"] = file_as_observer(reading), "one for each file"
     if left_out := [name for name in rest if filled(table[name])]:
         reading.remarks.append(f"Not taken as votes: {listing(left_out)}.")
-    parts = {rows_are: roles.get(rows_are, "the rows"), columns_are: f"the columns {listing(voting)}"}
     shape = "observer (observer_rows)" if by_observer else "stimulus (wide)"
     return (
         votes,
@@ -93,10 +96,18 @@ def _rows_are_observers(table: pd.DataFrame, reading: Reading) -> bool:
     rows = filled(table[key][:200])
     headings = [name for name in table if name != key and name not in roles.values()]
     headings = [name for name in headings if not _names.cannot_be_stimulus(name)]
-    if said is None and header_key(key) in ("student", "judge", "person", "pid"):
+    if said is None and header_key(key) in ("student", "person", "pid"):
         return True
     if said is None and is_form(table) and not _mostly(headings, _names.sounds_like_observer):
         return True
+    if said is None and not _mostly(headings, _names.sounds_like_stimulus):
+        if _names.names_stimuli(key):
+            return False
+        if _mostly(rows, _SUBJECT_OR_STIMULUS.fullmatch) and not _mostly(headings, _names.sounds_like_observer):
+            raise reading.refuse(
+                f"names such as {rows[0]} can be stimuli or observers. If the rows are stimuli give --layout wide, "
+                "and if observers --layout observer_rows."
+            )
     # File names settle it. Names such as s1 and q1 only lean one way.
     for for_rows, for_columns in (
         (_mostly(headings, _names.is_picture), _mostly(rows, _names.is_picture)),
@@ -165,7 +176,10 @@ def _without_summary_rows(table: pd.DataFrame, key: str, reading: Reading) -> pd
     foot |= names[-200:].str.lower().isin(["mos", "mean", "average", "total"])
     for row in foot.index[foot]:
         warn(f"{reading.source}, row {row}: {names[row]!r} looks like a summary, and is left out.")
-    return table.drop(index=foot.index[foot])
+    about = names.index[names.map(_names.is_about_observers).astype(bool)]
+    for row in about:
+        warn(f"{reading.source}, row {row}: {names[row]!r} seems to describe the observers, and is left out.")
+    return table.drop(index=[*foot.index[foot], *about])
 
 
 def _is_index(name: str, table: pd.DataFrame) -> bool:
@@ -177,7 +191,9 @@ def _vote_columns(names: list[str], by_observer: bool, reading: Reading) -> list
     extremes = _names.extremes(names)
     names = [name for name in names if name not in extremes]
     if not by_observer:
-        return _names.without_settings([name for name in names if not _names.cannot_be_observer(name)])
+        observers = _names.without_settings([name for name in names if not _names.cannot_be_observer(name)])
+        observers += _names.people_despite_headings(names, observers)
+        return [name for name in names if name in observers]
     wording = {name: reading.questions.get(name, name) for name in names}
     names = [
         name for name in names if not (_names.cannot_be_stimulus(name) or _names.cannot_be_stimulus(wording[name]))
