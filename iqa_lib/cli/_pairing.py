@@ -45,6 +45,7 @@ class _Candidate(NamedTuple):
     path: Path
     folders: tuple[str, ...]  # below the root, without those that only name a role
     readable: bool
+    marked: bool  # its name or one of its folders says that it plays the role
 
 
 class _Place(NamedTuple):
@@ -66,10 +67,13 @@ class Partners:
         self._by_stem: dict[str, list[_Candidate]] = defaultdict(list)
         self._by_scene: dict[tuple[str, ...], list[_Candidate]] = defaultdict(list)
         self._folders: set[tuple[str, ...]] = set()
+        self._any_marked = False
         for path, unread_format in walk_images(root):
-            parts = map(_folded, path.relative_to(root).parts[:-1])
+            parts, stem = [_folded(part) for part in path.relative_to(root).parts[:-1]], _folded(path.stem)
             folders = tuple(part for part in parts if part not in role_words)
-            candidate, stem = _Candidate(path, folders, not unread_format), _folded(path.stem)
+            marked = any(role_words.intersection(_words(name)) for name in (*parts, stem))
+            candidate = _Candidate(path, folders, not unread_format, marked)
+            self._any_marked |= marked
             self._by_stem[stem].append(candidate)
             self._by_scene[tuple(word for word in _words(stem) if word not in role_words)].append(candidate)
             self._folders.update(folders[: depth + 1] for depth in range(len(folders)))
@@ -86,7 +90,7 @@ class Partners:
         """The partner of an image that was found under the path ``given``."""
         own, place = location(image), self._place(image, given)
         elsewhere, itself = None, False
-        for named in self._by_falling_likeness(_folded(image.stem)):
+        for named in self._without_other_outputs(self._by_falling_likeness(_folded(image.stem)), image, place):
             ranks = {one.path: rank for one in named if (rank := self._rank(one, image, place))}
             for path in [path for path in ranks if path.name == image.name and location(path) == own]:
                 itself = True
@@ -116,6 +120,19 @@ class Partners:
         scenes.sort(key=len, reverse=True)
         return [self._by_stem.get(stem, []), *(self._by_scene.get(scene, []) for scene in scenes)]
 
+    def _without_other_outputs(
+        self, groups: list[list[_Candidate]], image: Path, place: _Place
+    ) -> list[list[_Candidate]]:
+        """A file beside the image, however alike its name, gives way to one that is marked as the partner."""
+        if not any(one.marked and self._rank(one, image, place) for group in groups for one in group):
+            return groups
+        folder, kept = location(image).parent, []
+        for group in groups:
+            beside = [one for one in group if location(one.path).parent == folder]
+            is_tie = any(one.marked for one in beside)
+            kept.append(group if is_tie else [one for one in group if one not in beside])
+        return kept
+
     def _place(self, image: Path, given: Path) -> _Place:
         folder = Path(os.path.normpath(image.parent.absolute()))
         shared = len(os.path.commonprefix([folder.parts, Path(os.path.normpath(self._root.absolute())).parts]))
@@ -143,6 +160,9 @@ class Partners:
         if place.belongs_elsewhere or (further and shared < len(place.home)):
             return None
         if strange and (place.has_own_folder or any(self._is_beside(image, name) for name in strange)):
+            return None
+        among_inputs = any(_OUTPUT_WORDS.intersection(_words(name)) for name in strange)
+        if among_inputs and self._any_marked and not candidate.marked:  # as in LR/, beside HR/
             return None
         depth = len(candidate.folders) - len(strange)
         return depth, -len(strange), candidate.readable, candidate.path.name == image.name

@@ -13,7 +13,7 @@ from PIL import ExifTags, Image
 from .._errors import IQAError
 from .._types import Array
 from ._deep import deep_values
-from ._formats import not_read, unread_by_name
+from ._formats import RAW, not_read, unread_by_name
 from ._profiles import avif_colour_space
 from ._stored import SizeLimit, Stored, Tags, known_orientation, one_of_several
 
@@ -64,6 +64,24 @@ def decode_with_pillow(file: IO[bytes], limit: SizeLimit) -> Stored:
             file.seek(0)
             tags = Tags(tags.orientation, avif_colour_space(file.read(65536)))
         return Stored(values, white, tags, warnings=one_of_several(_count_frames(picture), "frame"))
+
+
+def stored_picture(picture: Any, limit: SizeLimit) -> Stored:
+    """A PIL image, which may hold less than the file that it was opened from."""
+    if picture.format == "TIFF" and unread_by_name(limit.name) == RAW:
+        raise not_read(limit.name, RAW)
+    limit.check(*picture.size)
+    cut = picture.mode in ("RGB", "RGBA") and _has_16_bits(picture)
+    warnings = ("has 16 bits, of which Pillow keeps 8. Give the file's path",) if cut else ()
+    return Stored(
+        picture_values(picture, limit.name), tags=tags_of(picture) if picture.format else None, warnings=warnings
+    )
+
+
+def _has_16_bits(picture: Any) -> bool:
+    if picture.format == "TIFF":
+        return 16 in picture.tag_v2.get(ExifTags.Base.BitsPerSample, ())
+    return picture.format == "PNG" and any(";16" in str(tile[3]) for tile in picture.tile)  # known until it is loaded
 
 
 def tags_of(picture: Image.Image) -> Tags:

@@ -8,7 +8,8 @@ from ._stored import Stored
 
 WHOLE = 1e-3  # float32 holds a grey level to about 2e-5
 _OVERSHOOT = 0.25  # how far past black and white a network's or a filter's output may ring
-_USUAL_WHITES = (1, 255, 1023, 4095, 65535)
+_USUAL_WHITES = (1, 255, 1023, 4095, 16383, 65535)
+_FAR_BELOW_BLACK = 0.4  # of white; values from -1 to 1 come under it with a data_range of 1 or 2
 
 
 def on_255_scale(stored: Stored, data_range: float | None, name: str) -> tuple[Pixels, list[str]]:
@@ -25,6 +26,11 @@ def on_255_scale(stored: Stored, data_range: float | None, name: str) -> tuple[P
         white, warnings = (declared, []) if declared else _implied_white(values, low, high, name)
     else:
         white, warnings = _given_white(stored, data_range, high, name)
+        if low < -_FAR_BELOW_BLACK * white:
+            warnings.append(
+                f"its values go down to {low:.3g}, but black was taken as 0 and white as {white:g}. "
+                "If black is lower, shift the values first, as with (image + 1) / 2"
+            )
     pixels = np.multiply(values, 255 / white, dtype=np.float64)
     tolerance = 0.07 if values.dtype == np.float16 else WHOLE
     strips = np.array_split(pixels, len(pixels) // 256 + 1)
@@ -81,11 +87,15 @@ def _implied_white(values: Array, low: float, high: float, name: str) -> tuple[f
             f"its values run from {low:.3g} to {high:.3g}. White was taken as 1, and nothing was clipped. "
             "To confirm that, give data_range=1 (--data-range 1)"
         ]
+    if values.dtype == np.int8 and low >= 0:
+        return 255, ["its type ends at 127, but white was taken as 255. If it is 127, give data_range (--data-range)"]
     if kind in "iu" and low >= 0 and high <= 255:
         return 255, []
     if kind == "u" and high > np.iinfo(values.dtype).max / 256:
         return np.iinfo(values.dtype).max, []
     likely = next((white for white in _USUAL_WHITES if white / 16 <= high <= white * (1 + _OVERSHOOT)), None)
+    if likely and kind == "i":
+        likely = min(likely, np.iinfo(values.dtype).max) if low >= 0 else None
     advice = "Give data_range (--data-range), the value of white."
     if likely == 1 and low < -0.5:
         advice = "If black is -1, give (image + 1) / 2. Otherwise give data_range (--data-range), the value of white."
@@ -97,10 +107,11 @@ def _implied_white(values: Array, low: float, high: float, name: str) -> tuple[f
 def _shallow_data_warnings(values: Array) -> list[str]:
     colour = values[..., :-1] if values.ndim == 3 and values.shape[2] in (2, 4) else values
     brightest = int(colour.max())
-    if not (0 < brightest < 4096 and (colour % 257).any()):
+    if not (0 < brightest < 16384 and (colour % 257).any()):
         return []
     likely = next(white for white in _USUAL_WHITES[1:] if brightest <= white)
+    depth, shade = (12, "nearly black") if likely <= 4095 else (14, "dark")
     return [
-        f"16-bit values that reach only {brightest} look like 12-bit or shallower data, and will be "
-        f"scored as a nearly black image. If so, give data_range={likely} (--data-range {likely})"
+        f"16-bit values that reach only {brightest} look like {depth}-bit or shallower data, and will be "
+        f"scored as a {shade} image. If so, give data_range={likely} (--data-range {likely})"
     ]

@@ -3,6 +3,7 @@
 import io
 import os
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from .._types import Array, ImageLike, PathLike, Pixels
 from ._arrays import stored_array
 from ._decoding import decode_file
 from ._formats import format_in_folder, not_read
-from ._pillow import picture_values, tags_of
+from ._pillow import stored_picture
 from ._ranges import WHOLE, on_255_scale
 from ._stored import SizeLimit, Stored, turned_upright
 
@@ -86,12 +87,16 @@ def load_pixels(
 def load_stored(image: Any, name: str, max_megapixels: float | None) -> Stored:
     limit = SizeLimit(name, max_megapixels)
     if isinstance(image, str | os.PathLike) or is_open_file(image):
-        return decode_file(image, limit)
-    if isinstance(image, Image.Image):
-        limit.check(*image.size)
-        return Stored(picture_values(image, name), tags=tags_of(image) if image.format else None)
-    stored = stored_array(image, name)
-    limit.check(*stored.values.shape[1::-1])
+        stored = decode_file(image, limit)
+    elif isinstance(image, Image.Image):
+        stored = stored_picture(image, limit)
+    else:
+        stored = stored_array(image, name)
+        limit.check(*stored.values.shape[1::-1])
+    values = stored.values
+    if values.ndim == 3 and values.shape[2] in (2, 4) and values.itemsize == 2 and values.dtype.kind == "u":
+        opaque = (values[..., -1] == 65535).all()  # whatever the range of the colours, which may have 12 bits
+        return replace(stored, values=values[..., :-1]) if opaque else stored
     return stored
 
 
@@ -163,6 +168,8 @@ def walk_images(folder: PathLike, on_error: Callable[[str], None] | None = None)
 
     for parent, folders, files in os.walk(folder, onerror=refuse):
         folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")
+        for link in filter(Path.is_symlink, (Path(parent, name) for name in folders)):
+            warn(f"{link}: is a link to a folder, and was not searched. To use its images, give it by name.")
         for name in sorted(files):
             path = Path(parent, name)
             if not name.startswith(".") and (unread_format := format_in_folder(path)) is not None:

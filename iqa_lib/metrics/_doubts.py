@@ -12,13 +12,14 @@ _BLOCK = 16
 _FLAT_SHARE = 0.2  # a black margin of a tenth moves BRISQUE by up to 7 points, and one of a quarter by up to 17
 _HIDDEN_RATIO = 10  # of the errors over RGB and over luma; noise in each channel gives 2.2
 _VISIBLE_ERROR = 16  # squared grey levels, or 36 dB
+_OTHER_SCALE = 3.5  # ratio of the brightest values; two bits of depth make 4
 _LARGE_CROP = 32  # pixels; rounding a size to a network's stride loses fewer
 
 
 def doubts(extractor: Extractor, image: Picture, reference: Picture | None) -> list[str]:
     if not (extractor.metric.needs_reference and reference):
         return _flat_areas(image.pixels()[extractor.window([image])])
-    found = _differing_tags(image, reference)
+    found = _differing_tags(image, reference) + _differing_scales(image, reference)
     a, b = image.pixels(), reference.pixels()
     if np.abs(np.subtract(a.shape[:2], b.shape[:2])).max() >= _LARGE_CROP:
         sizes = f"it is {a.shape[1]}x{a.shape[0]} and its reference {b.shape[1]}x{b.shape[0]}"
@@ -61,6 +62,19 @@ def _differing_tags(image: Picture, reference: Picture) -> list[str]:
             "but values are compared as stored. Convert both to one profile"
         )
     return found
+
+
+def _differing_scales(image: Picture, reference: Picture) -> list[str]:
+    a, b = image.pixels(), reference.pixels()
+    if a.dtype == b.dtype == np.uint8 or any("data_range" in said for said in image.warnings + reference.warnings):
+        return []
+    ours, theirs = float(a.max()) / 255, float(b.max()) / 255
+    if not 0 < _OTHER_SCALE * min(ours, theirs) < max(ours, theirs):
+        return []
+    return [
+        f"its brightest value is {ours:.1%} of white and its reference's is {theirs:.1%}. "
+        "Check that both are on one scale"
+    ]
 
 
 def _hidden_by_luma(a: Pixels, b: Pixels) -> list[str]:

@@ -69,7 +69,7 @@ class Picture:
     def _leave_out(self, masked: Array) -> None:
         stored = self._stored
         values = stored.values
-        if values.dtype.kind == "f":  # what lies under a mask may be NaN, or far out of range
+        if values.itemsize > 1:  # what lies under a mask may be NaN, or far out of range
             values = values.copy()
             values[masked] = values[~masked].max()
         self._stored = replace(

@@ -53,6 +53,12 @@ def pairs(iqa, files, words):
         ("out/m/s1/x4/a.png gt/s1/HR/a.png gt/s1/LR/a.png gt/s2/HR/a.png", "out --ref gt", "gt/s1/HR/a.png"),
         ("out/a.png gt/s1/a.png gt/s2/b.png", "out --ref gt", "gt/s1/a.png"),
         ("out/a.png gt/a.png gt/a.bmp gt/s/a.png", "out --ref gt", "gt/a.png"),
+        ("d/a_SR.png d/a_SR.bmp d/a_HR.png", "d --ref d", "d/a_HR.png d/a_HR.png"),
+        ("d/a_x4.png d/a_x4_SR.png d/a_HR.png", "d --ref d", "d/a_HR.png d/a_HR.png"),
+        ("d/m/a.png d/m/a.bmp d/gt/a.png", "d/m --ref d", "d/gt/a.png d/gt/a.png"),
+        ("o/1x4.png g/valid_LR_bicubic/X4/1x4.png g/valid_HR/1.png", "o --ref g", "g/valid_HR/1.png"),
+        ("o/X4/1x4.png g/LR/X4/1x4.png g/HR/1.png", "o/X4 --ref g", "g/HR/1.png"),
+        ("o/a.png g/output/a.png", "o --ref g", "g/output/a.png"),
     ],
 )
 def test_pairs(iqa, files, words, references):
@@ -210,3 +216,17 @@ def test_wildcards_and_utf8_as_on_windows():
     command = [sys.executable, "-m", "iqa_lib", "score", "set [1]/*.jpg", "-m", "immerkaer_noise", "--format", "csv"]
     result = subprocess.run(command, capture_output=True, check=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
     assert [Path(row["image"]).name for row in rows(result.stdout.decode())] == ["写真.jpg"]
+
+
+def test_an_input_does_not_stand_in_for_a_missing_reference(iqa):
+    result, found = pairs(iqa, "o/a.png g/noisy/a.png g/clean/b.png", "o --ref g")
+    assert (result.code, found) == (1, "")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need a privilege on Windows")
+def test_a_linked_folder_is_not_passed_over_in_silence(iqa):
+    save(random_image(0, (8, 8)), "elsewhere/a.png")
+    Path("o").mkdir()
+    Path("o/linked").symlink_to("../elsewhere")
+    result, _ = pairs(iqa, "o/a.png g/a.png", "o --ref g")
+    assert "linked: is a link to a folder" in result.err
