@@ -10,12 +10,13 @@ from .._types import Array
 from ._checks import checked_features
 
 Layers = tuple[tuple[Array, Array], ...]
-_HARMLESS_FROM = 89  # a little under the score of a pristine photograph
 _HARMED_UNDER = 60  # a picture that scores less is not "undamaged", whatever the classifier thinks
 
 
 class FusionNetwork:
     """The first model: a committee of small networks, and a classifier of distortions, on hand-made features."""
+
+    _harmless_from = 89  # a little under the score of a pristine photograph
 
     mean_: Array
     deviation_: Array
@@ -35,7 +36,7 @@ class FusionNetwork:
         probabilities /= probabilities.sum(axis=1, keepdims=True)
         if "none" in self.distortions_:
             # The classifier also finds faint traces, such as film grain, that cost no quality.
-            harmless = _logistic((self.predict(X) - _HARMLESS_FROM) / 1.5)
+            harmless = _logistic((self.predict(X) - self._harmless_from) / 1.5)
             probabilities *= 1 - harmless[:, None]
             probabilities[:, self.distortions_.index("none")] += harmless
         return probabilities
@@ -66,6 +67,8 @@ class FusionOfExperts(FusionNetwork):
 
     The committee, the classifier and the gate see the hand-made features, and the main components of the network's.
     """
+
+    _harmless_from = 85  # a good real photograph
 
     components_: Array
     ridge_: tuple[Array, float]

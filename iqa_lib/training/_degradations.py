@@ -126,7 +126,8 @@ def _harsh(image: Array, severity: float, rng: Generator) -> Array:
 
 def _resaturated(image: Array, severity: float, rng: Generator) -> Array:
     luma = (image @ _LUMA)[..., None]
-    return to_uint8(luma + _between(*rng.choice([(0.6, 0.05), (1.8, 6)]), severity) * (image - luma))
+    mild, severe = rng.choice([(0.6, 0.05), (1.8, 6)])
+    return to_uint8(luma + _between(mild, severe, severity) * (image - luma))
 
 
 def _tinted(image: Array, severity: float, rng: Generator) -> Array:

@@ -27,6 +27,7 @@ _REAL_RANGE = (-0.04, 0.76)  # the impairments of the best and of the worst real
 _COLOUR_SHARE = 0.6  # only one teacher sees colour, so a label is at least this share of its opinion
 _LABORATORY_WEIGHT = 3  # how often each of its rated images is repeated
 _INVISIBLE = 0.08  # an impairment below which the distortion counts as "none"
+_GOOD = 0.22  # the same for a real photograph, so that its camera's own JPEG does not count as damage
 _KINDS = {"blur": "blur", "noise": "noise", "jpeg": "jpeg", "jp2k": "compression"}
 _FOLDS = 5
 
@@ -48,7 +49,7 @@ class FusionData:
         is_real, is_made = table["origin"] == "real", table["origin"] == "made"
         added = _teachers_opinion(table[table["origin"] == "laboratory"], table[is_made]).reindex(table.index)
         impairment = (1 - (1 - table["impairment"]) * (1 - added)).fillna(table["impairment"])
-        names = table["distortion"].mask((added.fillna(impairment) < _INVISIBLE) & ~is_real, "none")
+        names = table["distortion"].mask(added.fillna(impairment) < np.where(is_real, _GOOD, _INVISIBLE), "none")
         rows = table.index.repeat(np.where(table["origin"] == "laboratory", _LABORATORY_WEIGHT, 1))
         model = fit_committee(self.features[rows], impairment[rows].to_numpy(), names[rows].to_numpy(), members, seed)
         if is_real.any():

@@ -51,7 +51,7 @@ def _of_view(task: tuple[str, ImageLike, int, View], seed: int) -> Array:
             versions = [(kind, scale(pixels, factor)) for kind, pixels in versions]
         reference, rows = Picture(versions[0][1]), []
         for kind, picture in ((kind, Picture(pixels)) for kind, pixels in versions):
-            rows += [[KINDS.index(kind)], *(extractor(picture, reference) for extractor in extractors)]
+            rows += [np.array([KINDS.index(kind)]), *(extractor(picture, reference) for extractor in extractors)]
         return np.concatenate(rows)
 
     recipe = f"model-labelled {_RECIPE} {seed} {name} {number} {view.__name__}"
