@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 OLDEST_PYTHON := 3.11.0
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: reproduce book test lab lint pins bench wheel-test publish
+.PHONY: reproduce book test lab lint pins minimums bench wheel-test publish
 
 reproduce: $(VENV)/installed  ## run the notebooks; ARGS="01 --quick" goes to `iqa reproduce`
 	$(BIN)/iqa reproduce $(ARGS)
@@ -27,6 +27,9 @@ pins: | $(BIN)/python  ## check that the pins resolve together for the oldest Py
 	$(BIN)/python -m pip install --quiet --dry-run --ignore-installed --target $(VENV)/unused \
 		--python-version $(OLDEST_PYTHON) --only-binary :all: --requirement constraints.txt
 	@echo "The pins resolve for Python $(OLDEST_PYTHON)."
+
+minimums: | $(BIN)/python  ## install the oldest versions that pyproject.toml allows, elsewhere, and use them
+	$(BIN)/python tests/check_minimums.py $(ARGS)
 
 bench: $(VENV)/installed-peers  ## time the library beside its peers, into figures/speed.csv
 	$(BIN)/python tests/benchmarks/run.py $(ARGS)

@@ -47,7 +47,9 @@ def test_a_class_that_votes_at_random(iqa, paper, parameter):
     for file in Path("class").rglob("*.csv"):
         votes, rng = read_votes(file), np.random.default_rng(list(file.name.encode()))
         file.unlink()
-        write_votes(votes.assign(score=votes.groupby("question").score.transform(rng.permutation), evidence="human"), file)
+        write_votes(
+            votes.assign(score=votes.groupby("question").score.transform(rng.permutation), evidence="human"), file
+        )
     headlines = headline_verdicts(iqa, paper, "-p", parameter, "class")
     assert "reproduced" not in set(headlines.verdict) and "human" in set(headlines.evidence)
     assert set(pd.read_csv("out/claims.csv").query("kind != 'arithmetic'").verdict) & {"differs", "inconclusive"}

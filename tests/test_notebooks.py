@@ -62,7 +62,9 @@ def test_02_uses_md_ivl_and_live_md_when_most_of_their_images_are_there(iqa):
     result = iqa("reproduce", "02", "--quick", "--no-book", "--data", "raw", "--out", "out")
     assert result.code == 0, result.err
     table_1 = pd.read_csv("out/claims.csv").query("claim.str.startswith('Table 1')")
-    assert table_1.data.tolist() == ["md_ivl, 112 images"] * 3 + ["live_md"] * 3 and "not testable" not in set(table_1.verdict)
+    assert table_1.data.tolist() == ["md_ivl, 112 images"] * 3 + ["live_md"] * 3 and "not testable" not in set(
+        table_1.verdict
+    )
 
 
 def test_04_and_05_switch_to_a_folder_of_votes(iqa):
@@ -71,7 +73,19 @@ def test_04_and_05_switch_to_a_folder_of_votes(iqa):
         truth = None if protocol.name == "noise_discrimination" else stimuli.set_index("name").level / 5
         write_votes(simulate_votes(protocol, truth, observers=3), f"class/{protocol.name}.csv")
     result = iqa(
-        "reproduce", "04", "05", "--quick", "--no-book", "--out", "out", "-p", "noise_votes", "class", "-p", "votes", "class"
+        "reproduce",
+        "04",
+        "05",
+        "--quick",
+        "--no-book",
+        "--out",
+        "out",
+        "-p",
+        "noise_votes",
+        "class",
+        "-p",
+        "votes",
+        "class",
     )
     assert result.code == 0, result.err
     assert {"3 runs", "228 images, 3 observers"} <= set(pd.read_csv("out/claims.csv").data)

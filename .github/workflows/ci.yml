@@ -28,3 +28,21 @@ jobs:
       - run: make lint
       - run: make wheel-test
       - run: make test
+
+  # No make here, so these follow environment.yml's steps.
+  other-systems:
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 60
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [windows-latest, macos-latest]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+          cache: pip
+          cache-dependency-path: constraints.txt
+      - run: python -m pip install --constraint constraints.txt --editable ".[dev,cluster]"
+      - run: python -m pytest --numprocesses 2 --dist loadgroup

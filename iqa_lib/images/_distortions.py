@@ -3,8 +3,8 @@
 import io
 
 import numpy as np
+import scipy  # loads each part on first use
 from PIL import Image
-from scipy import ndimage
 
 from .._errors import IQAError
 from .._types import Array, ImageLike, Seed
@@ -18,7 +18,7 @@ def _require(name: str, value: float, low: float, high: float = np.inf) -> None:
 
 
 def _smoothed(pixels: Array, sigma: float) -> Array:
-    return ndimage.gaussian_filter(pixels, sigma, output=np.float64, mode="reflect", axes=(0, 1))
+    return scipy.ndimage.gaussian_filter(pixels, sigma, output=np.float64, mode="reflect", axes=(0, 1))
 
 
 def through_codec(image: ImageLike, codec: str, **options: object) -> Array:

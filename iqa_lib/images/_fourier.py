@@ -7,8 +7,8 @@ and their gains are also transposed: a transform then has to turn the data only 
 from functools import lru_cache
 
 import numpy as np
+import scipy  # loads each part on first use
 from numpy.typing import DTypeLike
-from scipy import fft
 
 from .._jit import kernel
 from .._lanes import LANES, Lanes, aligned_empty, load, store, transpose, zero_lanes
@@ -83,7 +83,9 @@ def filter_response(spectrum: Array, gain: Array, out: Array) -> None:
         strip = aligned_empty(max(rows, columns) + LANES, 2, LANES, dtype=out.dtype)
         _transform(spectrum, gain, down, across, strip, out)
     else:
-        response = fft.ifft2(_complex(spectrum, columns) * _complex(gain, columns), norm="forward", overwrite_x=True)
+        response = scipy.fft.ifft2(
+            _complex(spectrum, columns) * _complex(gain, columns), norm="forward", overwrite_x=True
+        )
         out[:] = to_strips(response.real.T, response.imag.T)
 
 

@@ -1,7 +1,7 @@
 """Two ways to fit an image into a smaller gamut. Both take and return (3, n) CIELAB."""
 
 import numpy as np
-from scipy.special import ndtr
+import scipy  # loads each part on first use
 
 from .._jit import kernel
 from .._types import Array
@@ -56,8 +56,8 @@ def sgck(lab: Array, source: Gamut, target: Gamut) -> Array:
         np.interp(darkest, blacks, [53.7, 56.8, 58.2, 60.6]),
         np.interp(darkest, blacks, [43, 40, 35, 34.5]),
     )
-    low, high = ndtr(-centre / spread), ndtr((100 - centre) / spread)
-    sigmoidal = darkest + (100 - darkest) * (ndtr((lab[0] - centre) / spread) - low) / (high - low)
+    low, high = scipy.special.ndtr(-centre / spread), scipy.special.ndtr((100 - centre) / spread)
+    sigmoidal = darkest + (100 - darkest) * (scipy.special.ndtr((lab[0] - centre) / spread) - low) / (high - low)
     cubed = np.hypot(lab[1], lab[2]) ** 3
     weight = 1 - np.sqrt(cubed / (cubed + 5e5))
 

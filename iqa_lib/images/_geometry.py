@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
+import scipy  # loads each part on first use
 from PIL import Image
-from scipy import ndimage
 
 from .._errors import IQAError
 from .._jit import kernel
@@ -23,8 +23,10 @@ def rotate(image: ImageLike, degrees: float) -> Array:
     angle = math.radians(abs(degrees))
     kept = 1 / (math.cos(angle) + max(height / width, width / height) * math.sin(angle))
     top, left = (math.ceil(n * (1 - kept) / 2) for n in (height, width))
-    splines = ndimage.spline_filter1d(pixels.reshape(height, width, -1), axis=1, output=np.float64, mode="reflect")
-    ndimage.spline_filter1d(splines, axis=0, output=splines, mode="reflect")
+    splines = scipy.ndimage.spline_filter1d(
+        pixels.reshape(height, width, -1), axis=1, output=np.float64, mode="reflect"
+    )
+    scipy.ndimage.spline_filter1d(splines, axis=0, output=splines, mode="reflect")
     turned = np.empty((max(0, height - 2 * top), max(0, width - 2 * left), splines.shape[2]), np.uint8)
     _sample_turned(splines, math.cos(angle), math.sin(math.radians(degrees)), turned)
     return turned.reshape(turned.shape[:2] + pixels.shape[2:])
@@ -78,5 +80,5 @@ def scale(image: ImageLike, factor: float, *, sigma: float = 0.0) -> Array:
     height, width = (round(n * factor) for n in pixels.shape[:2])
     if min(height, width) < 1:
         raise IQAError(f"A factor of {factor} leaves nothing of the image. Give a larger one.")
-    smooth = to_uint8(ndimage.gaussian_filter(pixels.astype(float), sigma, axes=(0, 1)))
+    smooth = to_uint8(scipy.ndimage.gaussian_filter(pixels.astype(float), sigma, axes=(0, 1)))
     return np.array(Image.fromarray(smooth).resize((width, height), Image.Resampling.LANCZOS))

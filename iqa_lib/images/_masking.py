@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import ndimage
+import scipy  # loads each part on first use
 
 from .._errors import IQAError
 from .._types import Array, ImageLike, Pixels, Seed
@@ -20,7 +20,7 @@ def _components(pixels: Pixels) -> Array:
 
 def _masking(components: Array) -> Array:
     errors = np.stack([block_errors(np.rint(plane)) for plane in np.moveaxis(components, -1, 0)], axis=-1)
-    return ndimage.minimum_filter(errors, size=(5, 5, 1)) / 4 + 3
+    return scipy.ndimage.minimum_filter(errors, size=(5, 5, 1)) / 4 + 3
 
 
 def masking_map(image: ImageLike) -> Array:
@@ -68,7 +68,7 @@ def calibration_images(image: ImageLike, *, rng: Seed = None) -> Iterator[Array]
 def local_variance(image: ImageLike) -> Array:
     """The variance of the grey image in a 5x5 window around each pixel."""
     plane = grey(load_pixels(image))
-    return np.maximum(ndimage.uniform_filter(plane**2, 5) - ndimage.uniform_filter(plane, 5) ** 2, 0)
+    return np.maximum(scipy.ndimage.uniform_filter(plane**2, 5) - scipy.ndimage.uniform_filter(plane, 5) ** 2, 0)
 
 
 def shaped_noise(image: ImageLike, shape: Array, variance: float, *, rng: Seed = None) -> Array:

@@ -1,22 +1,30 @@
 """Moment-matching fits of the generalised Gaussian distribution, on the authors' grid of shapes."""
 
+import math
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gamma
 
 from .._errors import IQAError
 from .._jit import kernel
 from .._types import Array
 
+_SHAPES = np.arange(200, 10001) / 1000
+
+
+@cache
+def _gammas() -> Array:
+    """Γ(1 / shape), Γ(2 / shape) and Γ(3 / shape) on the grid. SciPy's function would add a fifth to the start-up."""
+    return np.array([list(map(math.gamma, k / _SHAPES)) for k in (1, 2, 3)])
+
 
 @cache
 def _grid() -> tuple[Array, Array, Array]:
     """Shapes 0.2 to 10. The ratio r = E[x²] / E[|x|]² falls along them, so -r and 1 / r follow, which rise."""
-    alpha = np.arange(200, 10001) / 1000
-    ratio = gamma(1 / alpha) * gamma(3 / alpha) / gamma(2 / alpha) ** 2
-    return alpha, -ratio, 1 / ratio
+    g1, g2, g3 = _gammas()
+    ratio = g1 * g3 / g2**2
+    return _SHAPES, -ratio, 1 / ratio
 
 
 def _nearest_shape(rising: Array, target: Array) -> Array:
@@ -82,6 +90,6 @@ def fit_aggd(sums: Array, count: Array | int) -> AsymmetricFit:
         g = np.sqrt(left / right)
         R = absolute**2 / (count * (square_left + square_right)) * (g**3 + 1) * (g + 1) / (g**2 + 1) ** 2
     alpha = _nearest_shape(_grid()[2], R)
-    g1, g2, g3 = gamma(1 / alpha), gamma(2 / alpha), gamma(3 / alpha)
+    g1, g2, g3 = _gammas()[:, _SHAPES.searchsorted(alpha)]
     beta_left, beta_right = np.sqrt(left * g1 / g3), np.sqrt(right * g1 / g3)
     return AsymmetricFit(alpha, (beta_right - beta_left) * g2 / g1, left, right, beta_left, beta_right)

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
+import scipy  # loads each part on first use
 
 from .._jit import kernel
 from .._lanes import load, store, zero_lanes
@@ -39,7 +39,7 @@ def phase_congruency(image: Grey, precision: type) -> Grey:
 @lru_cache(maxsize=4)
 def _filter_bank(height: int, width: int, precision: type) -> list[tuple[list[Array], float]]:
     """For each orientation, the four transposed transfer functions and the factor from median power to τ²."""
-    v, u = (fft.ifftshift((np.arange(n) - n // 2) / (n - n % 2)) for n in (height, width))
+    v, u = (scipy.fft.ifftshift((np.arange(n) - n // 2) / (n - n % 2)) for n in (height, width))
     radius, theta = np.hypot(u[:, None], v), np.arctan2(-v, u[:, None])
     radius[0, 0] = 1
     wavelengths = 6 * 2.0 ** np.arange(4)[:, None, None]
@@ -49,7 +49,7 @@ def _filter_bank(height: int, width: int, precision: type) -> list[tuple[list[Ar
     for orientation in range(4):
         delta = (theta - orientation * np.pi / 4 + np.pi) % (2 * np.pi) - np.pi
         filters = radial * np.exp(-(delta**2) / (2 * (np.pi / 4.8) ** 2))
-        spatial_energy = height * width * np.sum(fft.ifft2(filters.sum(axis=0)).real ** 2)
+        spatial_energy = height * width * np.sum(scipy.fft.ifft2(filters.sum(axis=0)).real ** 2)
         noise_gain = spatial_energy / (np.log(2) * np.sum(filters[0] ** 2))
         bank.append(([to_strips(gain) for gain in filters.astype(precision)], noise_gain))
     return bank

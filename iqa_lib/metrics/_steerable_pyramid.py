@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
+import scipy  # loads each part on first use
 
 from .._lanes import aligned_empty
 from .._types import Array, Grey
@@ -50,7 +50,7 @@ def _masks(height: int, width: int) -> tuple[list[Array], tuple[Array, ...], lis
 
     def band(radial: Array, theta: Array, o: int) -> Array:
         """Taking the real part of the response to -i times a mask leaves only the mask's odd part."""
-        mask = fft.ifftshift(radial * np.interp(theta - o * np.pi / 6, angles, gain * np.cos(angles) ** 5))
+        mask = scipy.fft.ifftshift(radial * np.interp(theta - o * np.pi / 6, angles, gain * np.cos(angles) ** 5))
         return (mask - np.roll(mask[::-1, ::-1], 1, axis=(0, 1))) / 2
 
     def oriented(radial: Array, theta: Array) -> list[Array]:
@@ -59,8 +59,8 @@ def _masks(height: int, width: int) -> tuple[list[Array], tuple[Array, ...], lis
 
     sides = [np.arange((n + 1) // 2) + n // 2 - (n + 1) // 2 // 2 for n in (width, height)]
     centre = np.ix_(*sides)
-    kept = np.ix_(*(fft.ifftshift(side - n // 2) for side, n in zip(sides, (width, height))))
+    kept = np.ix_(*(scipy.fft.ifftshift(side - n // 2) for side, n in zip(sides, (width, height))))
     # As in the release, nothing makes up for the smaller size: the coarse bands are about four times too strong.
     coarse = low(t[centre]) * low(t[centre] + 1) * high(t[centre] + 2) * t.size / t[centre].size
-    fine = [*oriented(low(t) * high(t + 1), theta), to_strips(fft.ifftshift(high(t)))]
+    fine = [*oriented(low(t) * high(t + 1), theta), to_strips(scipy.fft.ifftshift(high(t)))]
     return fine, kept, oriented(coarse, theta[centre])

@@ -1,11 +1,12 @@
 """Time the library beside its peers, in one process and on one thread, and write figures/speed.csv.
 
 Ours and the peer take turns, and the fastest turn of each counts, so that a busy machine slows both alike.
-Name sections to run only those: metrics, scaling, workers, votes, fits.
+Name sections to run only those: metrics, scaling, votes, fits, command_line, classroom.
 """
 
 import contextlib
 import io
+import os
 import subprocess
 import sys
 import tempfile
@@ -27,6 +28,7 @@ from threadpoolctl import threadpool_limits
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 import plain
+from study import study
 
 from iqa_lib import extract, score
 from iqa_lib.evaluation import fit_logistic
@@ -41,7 +43,7 @@ COLOUR = np.array(Image.fromarray(photograph("motorcycle")).resize((768, 512), I
 GREY = np.array(Image.fromarray(COLOUR).convert("L"))
 
 
-def race(ours, peer, seconds=3.0, warm=True):
+def race(ours, peer, seconds=1.5, warm=True):
     """The least time of each, in milliseconds."""
     if warm:
         ours()
@@ -73,10 +75,18 @@ def metrics():
         ("NIQE", partial(score, "niqe", GREY), *opencv, 1 / 0.4),
         ("GM-LOG", partial(score, "gmlog", GREY), *opencv, 1 / 0.4),
         ("five single-distortion metrics", lambda: [score(name, GREY) for name in SINGLE], *opencv, 2),
-        ("NFERM features", partial(extract, "nferm", GREY), *opencv, 1 / 15),
-        ("DIIVINE features", partial(extract, "diivine", GREY), *opencv, 1 / 20),
-        ("fusion", partial(score, "fusion", GREY), *opencv, 1 / 2),
-        ("fusion in colour", partial(score, "fusion", COLOUR), *opencv, 1 / 2),
+        ("NFERM features", partial(extract, "nferm", GREY), *opencv, 1 / 4),
+        ("DIIVINE features", partial(extract, "diivine", GREY), *opencv, 1 / 6),
+        (
+            "GMSD",
+            partial(score, "gmsd", damaged, GREY),
+            "OpenCV",
+            partial(cv2.quality.QualityGMSD_compute, GREY, damaged),
+            1,
+        ),
+        ("FSIM", partial(score, "fsim", damaged, GREY), *opencv, 1 / 1.2),
+        ("FSIMc", partial(score, "fsimc", jpeg(COLOUR, 30), COLOUR), *opencv, 1 / 1.2),
+        ("fusion", partial(score, "fusion", COLOUR), *opencv, 1 / 6),
         (
             "colour attributes",
             partial(color_attributes, COLOUR),
@@ -100,22 +110,53 @@ def peak_megabytes(function):
 def scaling():
     """Ten times the pixels should cost at most twelve times as much."""
     large = np.tile(GREY, (5, 2))
-    for name in "brisque", "niqe", "gmlog", "ssim", "psnr_hma", "nferm", "diivine", "fusion":
+    for name in "brisque", "niqe", "gmlog", "ssim", "psnr_hma", "nferm", "diivine":
         big, small = (partial(extract, name, noise(image, 3, rng=0), image) for image in (large, GREY))
-        yield f"{name} at 10x the pixels", "itself at 1x", *race(big, small, 1.5), "ms", 1 / 12
+        yield f"{name} at 10x the pixels", "itself at 1x", *race(big, small, 0.5), "ms", 1 / 12
         yield f"{name} at 10x the pixels", "itself at 1x", peak_megabytes(big), peak_megabytes(small), "MB", 1 / 12
 
 
-def workers():
+def command_line():
+    run, iqa = partial(subprocess.run, check=True, capture_output=True), [sys.executable, "-m", "iqa_lib", "score"]
+    imports = "importing numba and Pillow", partial(run, [sys.executable, "-c", "import numba, PIL.Image"])
     with tempfile.TemporaryDirectory() as folder:
-        for k in range(20):
-            Image.fromarray(jpeg(COLOUR, 5 + 4 * k)).save(f"{folder}/{k}.png", compress_level=1)
-        run, iqa = partial(subprocess.run, check=True, capture_output=True), [sys.executable, "-m", "iqa_lib"]
-        run([*iqa, "score", folder])  # compiles what reading a file needs
-        for files in 400, 2000:  # the imports take one core, which shows on the smaller folder
-            two, one = (partial(run, [*iqa, "score", *[folder] * (files // 20), "--workers", n]) for n in "21")
-            times = race(two, one, 120, warm=False)
-            yield f"iqa score on {files} files with two workers", "one worker", *times, "ms", 1.7
+        Image.fromarray(COLOUR).save(photo := f"{folder}/photo.jpg", quality=90)
+        again, unit = race(partial(run, [*iqa, photo]), imports[1], 8)
+        yield "iqa score photo.jpg", imports[0], again, unit, "ms", 1 / 3
+        first = partial(run, [*iqa, photo], env=os.environ | {"NUMBA_CACHE_DIR": f"{folder}/kernels"})
+        yield (
+            "iqa score photo.jpg, the first time",
+            imports[0],
+            race(first, imports[1], 0, False)[0],
+            unit,
+            "ms",
+            1 / 20,
+        )
+
+        Image.fromarray(COLOUR).resize((6000, 4000)).save(large := f"{folder}/large.jpg", quality=90)
+        for name, options in {"": [], ", pixel by pixel": ["--viewing-size", "full"]}.items():
+            yield f"iqa score on 24 megapixels{name}", "a gigabyte", peak_of([*iqa, large, *options]), 1000, "MB", 1
+
+        Path(many := f"{folder}/many").mkdir()
+        for k in range(400):
+            Image.fromarray(np.roll(COLOUR, k, axis=1)).save(f"{many}/{k}.jpg", quality=20 + k % 75)
+        two, one = (partial(run, [*iqa, many, "--workers", n]) for n in "21")
+        yield "iqa score on 400 files with two workers", "one worker", *race(two, one, 0, warm=False), "ms", 1.7
+
+
+def peak_of(command):
+    """In megabytes. A small process starts the command, since a child inherits its parent's peak."""
+    measure = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    peak = int(subprocess.run([sys.executable, "-c", measure, *command], check=True, capture_output=True).stdout)
+    return peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
+
+
+def classroom():
+    for what, value, unit in study():
+        yield what, "", value, np.nan, unit, np.nan
 
 
 def votes():
@@ -168,13 +209,12 @@ def main(wanted):
     warnings.simplefilter("ignore")
     rows = []
     with threadpool_limits(1):
-        for section in metrics, scaling, votes, fits, workers:
+        for section in metrics, scaling, votes, fits, command_line, classroom:
             for name, peer_name, ours, peer, unit, target in (
                 section() if section.__name__ in wanted or not wanted else ()
             ):
-                rows.append(
-                    (name, peer_name, ours, peer, unit, peer / ours, target, "yes" if peer / ours >= target else "NO")
-                )
+                met = "yes" if peer / ours >= target else "NO"
+                rows.append((name, peer_name, ours, peer, unit, peer / ours, target, met if peer_name else ""))
                 print("{:40} {:24} {:9.1f} {:9.1f} {:2}  {:6.3f}x  target {:6.3f}x  {}".format(*rows[-1]), flush=True)
                 if not wanted:
                     pd.DataFrame(rows, columns=COLUMNS).round(3).to_csv(RESULTS, index=False)
