@@ -35,7 +35,7 @@ def test_a_photograph_gets_score_direction_and_model(iqa, cat):
         "higher",
         "is",
         "better",
-        "iqa-lib/live",
+        "iqa-lib/live+live_wild",
         "jpeg",
     ]
 

@@ -7,7 +7,7 @@ import numpy as np
 import openpyxl
 import pytest
 from scipy.io import savemat
-from support import shared
+from support import random_image, save, shared
 
 from iqa_lib import IQAError, load_database
 from iqa_lib.databases import database_or_demo, describe, list_databases

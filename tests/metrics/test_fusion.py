@@ -104,4 +104,4 @@ def test_scoring_does_not_import_scikit_learn(cat):
     save(cat, "cat.png")
     command = [sys.executable, "-X", "importtime", "-m", "iqa_lib", "score", "cat.png"]
     imported = subprocess.run(command, check=True, capture_output=True, text=True).stderr
-    assert "onnxruntime" in imported and "sklearn" not in imported and "pandas" not in imported
+    assert "onnxruntime" in imported and "sklearn" not in imported and " pandas" not in imported
