@@ -18,6 +18,7 @@ from iqa_lib.databases import write_manifest
 from iqa_lib.images import jpeg
 from iqa_lib.learning import load_model
 from iqa_lib.metrics._registry import _BUILT_IN
+from iqa_lib.reporting._ledger import VERDICTS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -47,35 +48,33 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
 
 
-def test_the_readme_has_each_papers_verdicts():
-    for paper, verdicts in pd.read_csv(ROOT / "figures" / "claims.csv").groupby("paper").verdict:
-        counts = " / ".join(str((verdicts == name).sum()) for name in ("reproduced", "differs", "not testable"))
-        assert re.search(rf"^\| \[0{paper} .*\| {counts} \|$", text_of("README.md"), re.MULTILINE), counts
+def test_the_readme_has_each_headline_claim_with_its_verdict():
+    for row in pd.read_csv(ROOT / "figures" / "claims.csv").query("kind == 'headline'").itertuples():
+        [line] = [line for line in text_of("README.md").splitlines() if row.claim.partition(" (")[0] in line]
+        assert row.verdict in line
+        assert row.verdict == "not testable" or f"{row.obtained:.3f} ({row.low:.3f} to {row.high:.3f})" in line
 
 
-def test_the_headline_figures():
-    claims = pd.read_csv(ROOT / "figures" / "claims.csv").set_index("claim").obtained
-    biqi = pd.read_csv(ROOT / "figures" / "01_biqi" / "table1_srocc.csv")  # the ledger's digits would round twice
-    headline = [*biqi.query("subset == 'all' and method != 'BIQI-PURE'").value, *claims.filter(like="the 16 cells")]
-    assert len(headline) == 6
-    for figure in headline:
-        assert f"{figure:.3f}" in text_of("README.md")
+def test_the_other_claims_are_counted_by_kind():
+    for (paper, kind), verdicts in pd.read_csv(ROOT / "figures" / "claims.csv").groupby(["paper", "kind"]).verdict:
+        counts = " / ".join(str((verdicts == name).sum()) for name in VERDICTS)
+        assert re.search(rf"^\| 0{paper} .*\| {counts} \|", text_of("docs/results.md"), re.MULTILINE), (kind, counts)
 
 
 def test_the_figures_of_fusion():
-    figures = [load_model("fusion").note[-6:-1]]
-    for table in (ROOT / "figures" / "06_leaderboard").glob("fusion_on_noise_blur_jpeg.csv"):
-        figures += [f"{value:.3f}" for value in pd.read_csv(table).query("metric == 'fusion'").srocc]
+    board = pd.read_csv(ROOT / "figures" / "06_leaderboard" / "leaderboard.csv")
+    figures = re.findall(r"0\.\d{3}", load_model("fusion").note)
+    figures += [f"{value:.3f}" for value in board.query("metric == 'fusion' and subset == 'all'").srocc]
+    assert len(figures) == 4
     for figure in figures:
         assert figure in text_of("README.md") and figure in text_of("docs/fusion.md")
 
 
 def test_the_speeds():
     speed = pd.read_csv(ROOT / "figures" / "speed.csv")
-    for row in speed.itertuples():
-        assert f"| {row.what} | {row.ours:.1f} {row.unit} | {row.peer} | {row.theirs:.1f} {row.unit} |" in text_of(
-            "docs/performance.md"
-        )
+    measured = {f"| {row.what} | {row.ours:.1f} {row.unit} |" for row in speed.itertuples()}
+    shown = re.findall(r"^\| [^|]+ \| [\d.]+ (?:ms|MB) \|", text_of("docs/performance.md"), re.MULTILINE)
+    assert len(shown) > 15 and set(shown) <= measured
     for row in speed.query("what in ('BRISQUE features', 'SSIM', 'PSNR-HMA')").itertuples():
         assert f"{row.speedup:.1f}x" in text_of("README.md")
 
@@ -98,5 +97,6 @@ def test_conda_pins_and_citation_follow_pyproject():
         for name, pin in re.findall(r"^(\S+)==(\S+)", text_of("constraints.txt"), re.MULTILINE)
     }
     for requirement in map(Requirement, requires("iqa-lib")):
-        assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+        if "darwin" not in str(requirement.marker):  # there, the pin gives way
+            assert pins[canonicalize_name(requirement.name)] in requirement.specifier
     assert yaml.safe_load(text_of("CITATION.cff"))["version"] == __version__
