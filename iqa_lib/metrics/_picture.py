@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -39,17 +38,21 @@ class Picture:
         self.masked: Array | None = None
         self._image, self._data_range, self._max_megapixels, self._quiet = image, data_range, max_megapixels, quiet
         self._planes: dict[str, Array] = {}
+        self._decoded: Stored | None = None
 
-    @cached_property
+    @property
     def _stored(self) -> Stored:
-        return load_stored(self._image, self.name, self._max_megapixels)
+        # Python 3.11's cached_property has one lock for all instances, so threads would decode in turn.
+        if self._decoded is None:
+            self._decoded = load_stored(self._image, self.name, self._max_megapixels)
+        return self._decoded
 
     def pixels(self, unrounded: bool = False) -> Pixels:
         """With ``unrounded``, 8-bit pixels come as floats, whose luma is not rounded."""
         if "pixels" not in self._planes:
             self._planes["pixels"], warnings = to_pixels(self._stored, self._data_range, self.name)
             self.tags, self.masked = self._stored.tags, self._stored.masked
-            del self._stored
+            self._decoded = None
             self._report(warnings)
         return self._planes["pixels"].astype(float, copy=False) if unrounded else self._planes["pixels"]
 
@@ -72,7 +75,7 @@ class Picture:
         if values.itemsize > 1:  # what lies under a mask may be NaN, or far out of range
             values = values.copy()
             values[masked] = values[~masked].max()
-        self._stored = replace(
+        self._decoded = replace(
             stored, values=values, masked=masked if stored.masked is None else masked | stored.masked
         )
 
