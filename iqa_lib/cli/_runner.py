@@ -26,7 +26,7 @@ from .._files import bundled, data_folder, write_atomically
 from ._output import note
 from ._warm_up import compiling_ahead
 
-_PROGRESS = re.compile(r"\r[^\r\n]*\n?")
+_PROGRESS = re.compile(r"\r(?![^\r\n]*Warning: )[^\r\n]*\n?")  # a warning can land on a bar's line
 _WARNING = re.compile(r"^.*:\d+: IQAWarning: (.*)\n(  .*\n)?", re.MULTILINE)
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 

@@ -12,11 +12,13 @@ from .._cache import cached, content_digest
 from .._errors import IQAError
 from .._files import cache_folder
 from .._parallel import parallel_map
-from .._scoring import cached_fidelity, score
+from .._scoring import cached_fidelity
 from .._types import Array, ImageLike, PathLike, Seed
 from ..images import rotate, scale, shift
 from ..images._reading import load_pixels, to_uint8
 from ..metrics import free_energy
+from ..metrics._picture import Picture
+from ..metrics._registry import get_extractor
 from ._building import RECIPES, SceneStore
 from ._demo import distort
 from ._label_curves import label_curve
@@ -157,10 +159,11 @@ def _levels(pristine: Array, ladder: pd.DataFrame, peers: pd.DataFrame, new_leve
     if ladder.empty:
         return []
     distortion, digest = ladder["distortion"].iloc[0], content_digest(pristine)
+    reference = Picture(pristine)
 
     def reached(strength: float) -> float:
         def psnr() -> Array:
-            return np.array([score("psnr", distort(pristine, distortion, strength, 0), pristine)])
+            return get_extractor("psnr")(Picture(distort(pristine, distortion, strength, 0)), reference)
 
         return min(cached(cache_folder(), (f"PSNR {RECIPES} {distortion} {strength}", digest), psnr)[0], 100)
 

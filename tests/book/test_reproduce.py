@@ -100,3 +100,11 @@ def test_a_folder_named_book_is_not_ours_to_replace(iqa):
 
 def test_book_only_runs_nothing(iqa):
     assert "takes only --out" in iqa("reproduce", "01", "--book-only").err
+
+
+def test_a_warning_on_a_progress_bars_line_is_kept():
+    bar = "\rscoring:  50%|#####     | 1/2 [00:02<00:02]"
+    text = f"{bar}/home/a/x.py:9: IQAWarning: too dark.\n  score(x)\n{bar}{bar}\n"
+    cell = v4.new_code_cell(outputs=[v4.new_output("stream", name="stderr", text=text)])
+    _runner._tidy(v4.new_notebook(cells=[cell]))
+    assert [output.text for output in cell.outputs] == ["warning: too dark.\n"]
