@@ -1,6 +1,5 @@
 """One way to compile the hot loops."""
 
-import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any
@@ -28,18 +27,19 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     return dispatcher
 
 
-class _CompilationNotice(event.Listener):
-    _given = False
+class _FirstCompilation(event.Listener):
+    def __init__(self, action: Callable[[], None]) -> None:
+        self._action, self._done = action, False
 
     def on_start(self, event: object) -> None:
-        if not self._given:
-            self._given = True
-            print("Compiling for this machine. That can take a minute, and happens only once.", file=sys.stderr)
+        if not self._done:
+            self._done = True
+            self._action()
 
     def on_end(self, event: object) -> None:
         pass
 
 
-def announcing_compilation() -> AbstractContextManager[Any]:
-    """Within this block, say so if the wait is for the compiler."""
-    return event.install_listener("numba:compile", _CompilationNotice())
+def on_first_compilation(action: Callable[[], None]) -> AbstractContextManager[Any]:
+    """Within this block, call the action once if a kernel has to be compiled."""
+    return event.install_listener("numba:compile", _FirstCompilation(action))

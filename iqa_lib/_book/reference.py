@@ -12,7 +12,7 @@ import iqa_lib
 def reference_pages() -> dict[str, str]:
     """reStructuredText, by the module's name."""
     inner = [f"iqa_lib.{found.name}" for found in pkgutil.iter_modules(iqa_lib.__path__) if found.name[0] != "_"]
-    return {name: _page(name) for name in ["iqa_lib", *inner]}
+    return {name: _page(name) for name in ["iqa_lib", *inner] if import_module(name).__all__}
 
 
 def _page(name: str) -> str:

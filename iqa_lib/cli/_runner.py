@@ -67,7 +67,7 @@ def run_notebooks(
     finished: dict[Path, Any] = {}
     said: set[str] = set()  # several notebooks give the same warning
     has_spare_core = parameters.get("workers") != 1 and (os.cpu_count() or 1) > 1
-    warming_up = compiling_ahead() if has_spare_core and not wanted else nullcontext()
+    warming_up = compiling_ahead("notebooks") if has_spare_core and not wanted else nullcontext()
     with mock.patch.dict(os.environ, IQA_DATA=str(data)), warming_up:
         for path, names in accepted.items():
             own = {name: parameters[name] for name in names & set(parameters)}

@@ -4,6 +4,7 @@ Ours and the peer take turns, and the fastest turn of each counts, so that a bus
 Name sections to run only those: metrics, scaling, votes, fits, command_line, classroom.
 """
 
+import compileall
 import contextlib
 import io
 import os
@@ -117,6 +118,9 @@ def scaling():
 
 
 def command_line():
+    compileall.compile_dir(
+        RESULTS.parents[1] / "iqa_lib", quiet=1
+    )  # as an installation does, and did for the yardstick
     run, iqa = partial(subprocess.run, check=True, capture_output=True), [sys.executable, "-m", "iqa_lib", "score"]
     imports = "importing numba and Pillow", partial(run, [sys.executable, "-c", "import numba, PIL.Image"])
     with tempfile.TemporaryDirectory() as folder:
