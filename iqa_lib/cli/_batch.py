@@ -15,6 +15,7 @@ from ..images._formats import not_read, unread_by_name
 from ..images._reading import walk_images
 from ..metrics._maps import LOCAL_METRICS
 from ..metrics._picture import read_pair
+from ..metrics._viewed import VIEWING_SIZE
 from ._map_files import MapFolder, write_map
 from ._output import note
 from ._pairing import MASK_WORDS, REFERENCE_WORDS, Partners, location
@@ -38,6 +39,8 @@ class Scoring:
         scorer = self.scorers[metric]
         crops = {name: str(value).lower() for name, value in scorer.extractors[0].crops.items() if name not in metric}
         viewing = scorer.extractors[0].options.get("viewing_size")
+        if str(viewing) == str(VIEWING_SIZE):
+            viewing = None
         white = self.data_range and f"{self.data_range:.12g}"
         chosen = {"data_range": white, **crops, "viewing_size": viewing, "mask": mask}
         chosen["model_file"] = self.model_files.get(scorer.metric.name)

@@ -45,6 +45,8 @@ def choose_models(metrics: list[str], models: list[str], data: Path | None) -> "
     for model in sorted(models, key=lambda model: metric_of(model) is None):
         own = metric_of(model)
         takers = [name for name in learned if (get_metric(name).name == own if own else name not in chosen)]
+        if not takers and not own and chosen:
+            raise IQAError(f"Each metric has a model already, so {model} is one too many. Run once for each model.")
         if not takers:
             raise IQAError(
                 f"The model {model} fits none of the metrics asked for. Add -m {own or 'with a learned metric'}."

@@ -4,6 +4,7 @@ import csv
 import hashlib
 import math
 import os
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import NamedTuple, Self, TextIO
 
 import numpy as np
 
-from .._errors import IQAError
+from .._errors import IQAError, warn
 from .._files import write_atomically
 from .._text import csv_line, unescape_cell
 
@@ -50,6 +51,11 @@ def _key_digest(key: Key) -> int:
     return _digest(os.path.normpath(key.image), os.path.normpath(key.reference), key.metric, key.model)
 
 
+def _shared_part(settings: str) -> str:
+    """Without the mask, which may be each image's own."""
+    return re.sub(r" ?mask=.*?(?= model_file=|$)", "", settings).strip()
+
+
 def models_in(path: Path, metric: str) -> set[str]:
     """The models behind a metric's whole rows, if the file exists."""
     if not path.is_file():
@@ -86,6 +92,7 @@ class ScoreFile:
             ((_key_digest(Key(*row[:4])), _digest(row.settings), row.score) for row in self._rows()), _ENTRY
         )
         self._done = np.sort(entries, order="key")
+        self._shared = {(row.metric, _shared_part(row.settings)) for row in self._rows() if row.settings != _UNKNOWN}
         self._keys = self._done["key"].copy()
         self._file = self._open("a")
         self.earlier, self.added = len(self._done), 0
@@ -106,11 +113,22 @@ class ScoreFile:
             if unchecked and not math.isclose(entry["score"], row.score, rel_tol=1e-6):
                 raise self._conflict(key, row.settings)
             return
+        self._warn_of_mixing(row)
         if row.settings and self._columns != COLUMNS:
             self._add_columns()
         self._file.write(csv_line(row[: len(self._columns)]))
         self._file.flush()
         self.added += 1
+
+    def _warn_of_mixing(self, row: Row) -> None:
+        ours = _shared_part(row.settings)
+        theirs = sorted(settings for metric, settings in self._shared if metric == row.metric)
+        if theirs and ours not in theirs:
+            warn(
+                f"{self._path}: its other {row.metric} scores come from {theirs[0] or 'the defaults'}, "
+                f"and the new ones from {ours or 'the defaults'}. Compare only rows with the same settings."
+            )
+        self._shared.add((row.metric, ours))
 
     def _open(self, mode: str) -> TextIO:
         return self._path.open(mode, encoding="utf-8", errors="surrogateescape", newline="")  # type: ignore[return-value]

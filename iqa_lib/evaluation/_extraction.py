@@ -126,7 +126,7 @@ def _features(
     pairs: list[Pair], extractors: Sequence[Extractor], cache: bool, data_range: float | None = None
 ) -> list[Array]:
     task = partial(_of_pair, extractors=extractors, cache=cache_folder() if cache else None, data_range=data_range)
-    label = ", ".join(e.metric.name for e in extractors) if len(extractors) <= 5 else f"{len(extractors)} metrics"
+    label = ", ".join(e.title for e in extractors) if len(extractors) <= 5 else f"{len(extractors)} metrics"
     return [np.array(part) for part in zip(*parallel_map(task, pairs, label=label))]
 
 

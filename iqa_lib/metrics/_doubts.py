@@ -46,7 +46,8 @@ def _flat_areas(pixels: Pixels) -> list[str]:
     share = np.unique(corners[maybe][flat], axis=0, return_counts=True)[1].max(initial=0) / (down * across)
     if share < _FLAT_SHARE:
         return []
-    return [f"{share:.0%} of it is one flat colour, which makes a blind score unreliable. Crop it to its content"]
+    advice = "If that is a background, and not clipped light or shadow, crop it away"
+    return [f"{share:.0%} of it is one flat colour, which makes a blind score unreliable. {advice}"]
 
 
 def _differing_tags(image: Picture, reference: Picture) -> list[str]:

@@ -76,7 +76,7 @@ class Extractor:
     def __post_init__(self) -> None:
         for name, value in self.options.items():
             if name not in self.metric.options:
-                raise unknown(f"option of {self.metric.name}:", name, self.metric.options)
+                raise unknown(f"option of {self.title}:", name, self.metric.options)
             default = self.metric.options[name]
             if type(default) in (bool, str) and not isinstance(value, type(default)):
                 raise IQAError(f"The option {name} of {self.metric.name} is {value!r}. Give a value like {default!r}.")
@@ -86,6 +86,11 @@ class Extractor:
             raise unknown("luma", self.options["luma"], LUMAS)
         if self.options.get("color") and self.options.get("luma", "matlab") != "matlab" and not self.metric.color:
             raise IQAError(f"With color=true, {self.metric.name} uses no luma. Leave one of the two options out.")
+
+    @property
+    def title(self) -> str:
+        """The name for messages. Only fusion's model reads the private extractor."""
+        return "fusion" if self.metric.name == "_viewed" else self.metric.name
 
     @property
     def crops(self) -> dict[str, Any]:
@@ -109,7 +114,7 @@ class Extractor:
         metric, pictures = self.metric, self._pictures(image, reference)
         planes, masked = self._planes(pictures), self.masked(pictures)
         if not metric.needs_reference and _is_constant(planes[0]):
-            raise IQAError(f"{image.name}: is constant, so {metric.name} has nothing to measure. Check the image.")
+            raise IQAError(f"{image.name}: is constant, so {self.title} has nothing to measure. Check the image.")
         if masked is not None:
             local = self._local_values(image, planes, masked)
             return np.array([LOCAL_METRICS[metric.name].pool(local[~np.isnan(local)])])
@@ -118,7 +123,7 @@ class Extractor:
         except IQAError as error:
             raise IQAError(f"{image.name}: {error}") from None
         if np.isnan(values).any():
-            raise IQAError(f"{image.name}: {metric.name} is undefined (NaN) on this image. Use another metric for it.")
+            raise IQAError(f"{image.name}: {self.title} is undefined (NaN) on this image. Use another metric for it.")
         return values
 
     def map(self, image: Picture, reference: Picture | None) -> np.ma.MaskedArray:
@@ -144,7 +149,7 @@ class Extractor:
         if min(height, width) < least:
             cropped = f" with a border of {border} cropped" if border else ""
             raise IQAError(
-                f"{pictures[0].name}: {width}x{height} is too small for {self.metric.name}{cropped}. "
+                f"{pictures[0].name}: {width}x{height} is too small for {self.title}{cropped}. "
                 f"Use an image of at least {least}x{least} pixels."
             )
         return slice(border, height - border), slice(border, width - border)

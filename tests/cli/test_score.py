@@ -95,3 +95,18 @@ def test_a_killed_run_resumes_with_nothing_lost_or_doubled(iqa):
     kept = output.read_text().count("\n") - 1
     assert f"{1500 - kept} rows added to {kept}" in iqa(*command).err
     assert rows(output.read_text()) == rows(iqa(*command[:4], "--format", "csv").out)
+
+
+def test_a_score_file_keeps_track_of_the_viewing_size(iqa, cat):
+    save(cat, "a.png"), save(cat[::-1], "b.png")
+    iqa("score", "a.png", "-o", "scores.csv")
+    again = iqa("score", "a.png", "-o", "scores.csv", "--viewing-size", "512")
+    assert again.code == 0 and "0 rows added" in again.err
+    other = iqa("score", "b.png", "-o", "scores.csv", "--viewing-size", "128")
+    assert other.code == 0 and "the new ones from viewing_size=128" in other.err
+
+
+def test_fusion_goes_by_its_own_name_in_errors(iqa, cat):
+    save(cat[:32, :32], "tiny.png"), save(cat * 0, "black.png")
+    result = iqa("score", "tiny.png", "black.png")
+    assert "too small for fusion" in result.err and "so fusion has nothing" in result.err
