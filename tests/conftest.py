@@ -31,6 +31,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "human_data" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("human"))
+            item.add_marker(pytest.mark.timeout(900))  # the first also waits for the unpacking
 
 
 @pytest.fixture(scope="session")

@@ -87,11 +87,14 @@ def _tally(claims: list[dict[str, str]]) -> str:
 
 
 def _rounded(number: str) -> str:
-    """Four significant digits, but all of a whole number's."""
+    """Three decimals for a correlation's size, all of a whole number's digits, and otherwise four."""
     try:
-        return f"{float(number):.0f}" if abs(float(number)) >= 1000 else f"{float(number):.4g}"
+        value = float(number)
     except ValueError:
         return number
+    if 0.001 <= abs(value) < 1:
+        return f"{value:.3f}"
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
 def _linked(advice: str) -> str:

@@ -113,7 +113,9 @@ def test_the_front_page_has_each_question_headline_and_figure(book, page):
     assert page.locator(".question").count() == len(questions)
     headlines = [claim for claim in committed_claims() if claim.get("kind") == "headline"]
     shown = [" ".join(item.split()) for item in page.locator(".headlines li").all_text_contents()]
-    assert shown == [f"{claim['verdict']} {claim['claim']}" for claim in headlines]
+    for text, claim in zip(shown, headlines, strict=True):
+        assert text.startswith(f"{claim['verdict']} {claim['claim']}")
+        assert ("Ours: " in text) == (claim["verdict"] != "not testable")
     widths = page.locator(".front-figure img").evaluate_all("all => all.map(image => image.naturalWidth)")
     assert len(widths) == len(NOTEBOOKS) and all(widths)
     assert "your demo run" in text and "02 multidistortion (tables only)" in text and "my notes" in text
@@ -172,6 +174,8 @@ def test_the_manual_and_the_reference_are_whole(book):
         *(path.parent.relative_to(ROOT) for path in ROOT.glob("iqa_lib/[!_]*/__init__.py")),
     ]:
         module = ".".join(package.parts)
+        if module == "iqa_lib.serving":  # it has no public names
+            continue
         described = Addresses(book / "book" / "reference" / f"{module}.html").ids
         assert {f"{module}.{name}" for name in import_module(module).__all__} <= described
 
