@@ -61,7 +61,11 @@ def slider(draw: Callable[..., Figure], /, **settings: Sequence[Any]) -> None:
 
     controls = {
         name: ipywidgets.SelectionSlider(
-            options=list(values), index=len(values) // 2, description=name, continuous_update=False
+            options=list(values),
+            index=len(values) // 2,
+            description=name,
+            continuous_update=False,
+            style={"description_width": "7em"},
         )
         for name, values in settings.items()
     }
