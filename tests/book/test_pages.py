@@ -113,9 +113,9 @@ def test_the_front_page_has_each_question_headline_and_figure(book, page):
     assert page.locator(".question").count() == len(questions)
     headlines = [claim for claim in committed_claims() if claim.get("kind") == "headline"]
     shown = [" ".join(item.split()) for item in page.locator(".headlines li").all_text_contents()]
-    for text, claim in zip(shown, headlines, strict=True):
-        assert text.startswith(f"{claim['verdict']} {claim['claim']}")
-        assert ("Ours: " in text) == (claim["verdict"] != "not testable")
+    for item, claim in zip(shown, headlines, strict=True):
+        assert item.startswith(f"{claim['verdict']} {claim['claim']}")
+        assert ("Ours: " in item) == (claim["verdict"] != "not testable")
     widths = page.locator(".front-figure img").evaluate_all("all => all.map(image => image.naturalWidth)")
     assert len(widths) == len(NOTEBOOKS) and all(widths)
     assert "your demo run" in text and "02 multidistortion (tables only)" in text and "my notes" in text
