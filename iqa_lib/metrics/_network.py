@@ -1,5 +1,6 @@
 """What a frozen EfficientNet-Lite0, trained to recognise objects, sees in a picture."""
 
+import os
 import threading
 from functools import cache
 from typing import Any
@@ -39,6 +40,7 @@ def network_features(image: Pixels) -> Array:
 
 @cache
 def _session() -> Any:
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # read at import; otherwise it sends usage data to its maker
     import onnxruntime
 
     onnxruntime.disable_telemetry_events()
