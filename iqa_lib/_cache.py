@@ -17,8 +17,8 @@ import numpy as np
 
 from ._errors import IQAError, warn
 from ._files import write_atomically
+from ._readers.images._pixels import load_stored, name_of
 from ._types import Array, ImageLike
-from .images._reading import load_stored, name_of
 
 _READER_VERSION = 2  # raise it when the same file is read into other pixels
 _SETTLED = 3  # seconds; a file changed more recently could change again without its times showing it

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from .._errors import IQAError
 from .._parallel import parallel_map
+from .._readers.images._folders import walk_images
+from .._readers.images._formats import not_read, unread_by_name
 from .._scoring import WARNING_SEPARATOR, Diagnosis, Scorer
-from ..images._formats import not_read, unread_by_name
-from ..images._reading import walk_images
 from ..metrics._maps import LOCAL_METRICS
 from ..metrics._picture import read_pair
 from ..metrics._viewed import VIEWING_SIZE

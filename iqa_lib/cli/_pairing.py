@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._errors import IQAError
-from ..images._reading import walk_images
+from .._readers.images._folders import walk_images
 
 # Words that say what part a file plays, and not which scene it shows.
 REFERENCE_WORDS = frozenset(

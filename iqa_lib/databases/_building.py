@@ -15,9 +15,10 @@ from PIL import Image
 from .._errors import IQAError, unknown
 from .._files import cache_folder
 from .._parallel import parallel_map
+from .._readers.images._folders import find_images
 from .._types import Array, ImageLike, PathLike, Seed
 from ..images import RENDERINGS, blur, jpeg, noise, render
-from ..images._reading import find_images, load_pixels, to_uint8, write_png
+from ..images._reading import load_pixels, to_uint8, write_png
 from ._manifest import read_manifest, write_manifest
 from ._table import UNRATED, make_database
 

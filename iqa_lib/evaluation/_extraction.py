@@ -12,11 +12,11 @@ from .._cache import cached, content_digest
 from .._errors import IQAError
 from .._files import cache_folder
 from .._parallel import parallel_map
+from .._readers.images._decoding import in_memory
+from .._readers.images._pixels import is_open_file, name_of
 from .._scoring import ModelLike, Scorer
 from .._types import Array, ImageLike
 from ..databases._table import higher_is_better
-from ..images._decoding import in_memory
-from ..images._reading import is_open_file, name_of
 from ..metrics._metric import Extractor
 from ..metrics._picture import read_pair
 from ..metrics._registry import get_extractor

@@ -4,11 +4,12 @@ import numpy as np
 
 from .._errors import IQAError
 from .._jit import kernel
+from .._readers.images._pixels import name_of
 from .._types import Array, Grey, ImageLike, Pixels
 from ..images._display import SRGB, Display, lab_planes
 from ..images._filters import filter_valid, gradient_magnitude
 from ..images._gamut import Gamut, rays
-from ..images._reading import load_pixels, name_of
+from ..images._reading import load_pixels
 
 _NAMES = ("C", "CC5", "CS9", "Cr", "Clr", "GC", "LC", "S")
 _STRIP_PIXELS = 16384  # colours converted and traced at a time, in cache

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from .._readers.images._profiles import profile_name, profiles_differ
 from .._types import Pixels
 from ..images._color import grey
-from ..images._profiles import profile_name, profiles_differ
 from ._metric import Extractor
 from ._picture import Picture
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from .._errors import IQAError, warn
+from .._readers.images._pixels import load_stored, name_of, to_pixels
+from .._readers.images._ranges import keeps_own_range
+from .._readers.images._stored import Stored, Tags
 from .._types import Array, ImageLike, Pixels
 from ..images._color import compact_grey
-from ..images._ranges import keeps_own_range
-from ..images._reading import load_stored, name_of, to_pixels
-from ..images._stored import Stored, Tags
 
 
 class Picture:

@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from .._errors import IQAError, unknown
+from .._readers.images._folders import find_images
 from ..databases import load_database
-from ..images._reading import find_images
 from ..subjective import CategoryRating, DifferenceRating, NoiseDiscrimination, SingleStimulus, SwissTournament
 from ..subjective._class_designs import DESIGNS, class_design
 from ..subjective._trials import Protocol

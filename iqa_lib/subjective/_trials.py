@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from .._errors import IQAError
+from .._readers.images._folders import find_images
 from .._types import Array, PathLike
-from ..images._reading import find_images
 from ._vote_layouts import FORMAT, VERSION
 
 Stimuli: TypeAlias = pd.DataFrame | PathLike | Iterable[PathLike]

@@ -9,12 +9,12 @@ import pandas as pd
 
 from .._errors import IQAError
 from .._parallel import parallel_map
+from .._readers.images._folders import find_images
 from .._types import Array, ImageLike, PathLike
 from ..databases import borrow_scores, build_multidistortion, load_database
 from ..databases._table import evidence_of, higher_is_better, rated_scores
 from ..evaluation import extract_features, srocc
 from ..images import PHOTOGRAPHS, photograph
-from ..images._reading import find_images
 from ..learning import (
     LinearCombination,
     LogisticMapping,

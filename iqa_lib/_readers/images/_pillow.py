@@ -10,8 +10,8 @@ from typing import IO, Any
 import numpy as np
 from PIL import ExifTags, Image
 
-from .._errors import IQAError
-from .._types import Array
+from ..._errors import IQAError
+from ..._types import Array
 from ._deep import deep_values
 from ._formats import RAW, not_read, unread_by_name
 from ._profiles import avif_colour_space

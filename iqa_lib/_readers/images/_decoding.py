@@ -10,8 +10,8 @@ from typing import IO
 
 from PIL import UnidentifiedImageError
 
-from .._errors import IQAError
-from .._types import PathLike
+from ..._errors import IQAError
+from ..._types import PathLike
 from ._deep import decode_deep_jpeg, decode_heif
 from ._formats import FORMATS_READ, HEAD, RAW, TIFF_SIGNATURES, not_read, unread_by_content, unread_by_name
 from ._jpeg_xl import JPEG_XL_SIGNATURES, decode_jpeg_xl

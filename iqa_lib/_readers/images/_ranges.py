@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._errors import IQAError
-from .._types import Array, Pixels
+from ..._errors import IQAError
+from ..._types import Array, Pixels
 from ._stored import Stored
 
 WHOLE = 1e-3  # float32 holds a grey level to about 2e-5

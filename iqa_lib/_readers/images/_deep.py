@@ -6,7 +6,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from .._types import Array
+from ..._types import Array
 from ._profiles import colour_space_name
 from ._stored import SizeLimit, Stored, Tags, white_of
 

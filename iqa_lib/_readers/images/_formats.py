@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import Path, PurePath
 
-from .._errors import IQAError
+from ..._errors import IQAError
 
 FORMATS_READ = "AVIF, BMP, GIF, HEIC, JPEG, JPEG 2000, JPEG XL, PNG, PNM, TIFF and WebP"
 RAW = "camera RAW"

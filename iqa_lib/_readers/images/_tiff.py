@@ -10,8 +10,8 @@ import tifffile
 from PIL import Image
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
-from .._errors import IQAError
-from .._types import Array
+from ..._errors import IQAError
+from ..._types import Array
 from ._formats import RAW, not_read
 from ._pillow import picture_values
 from ._stored import SizeLimit, Stored, Tags, known_orientation, one_of_several, white_of

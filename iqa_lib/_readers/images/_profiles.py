@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from PIL import Image
 
-from .._types import Array
+from ..._types import Array
 
 Profile = bytes | str | None
 # The code points of ITU-T H.273. None is sRGB, near enough, or unspecified.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Array
+from ..._types import Array
 from ._formats import not_read
 from ._profiles import colour_space_name
 from ._stored import SizeLimit, Stored, Tags, white_of

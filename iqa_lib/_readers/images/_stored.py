@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._errors import IQAError
-from .._types import Array
+from ..._errors import IQAError
+from ..._types import Array
 
 DEFAULT_MAX_MEGAPIXELS = 200.0
 # EXIF orientation: (mirror left to right first, quarter turns anticlockwise).

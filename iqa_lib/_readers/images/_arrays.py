@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from .._errors import IQAError
-from .._types import Array
+from ..._errors import IQAError
+from ..._types import Array
 from ._stored import Stored
 
 _BATCH = "Give one image, or score them all with iqa_lib.evaluation.score_images(images, metric, references=...)."

@@ -1,0 +1,1 @@
+"""Files in, plain values out: decoders, spreadsheets, vote tables and downloads."""
