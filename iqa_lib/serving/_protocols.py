@@ -5,11 +5,11 @@ from pathlib import Path
 import pandas as pd
 
 from .._errors import IQAError, unknown
+from .._rating.trials import Protocol
 from .._readers.images._folders import find_images
 from ..databases import load_database
 from ..subjective import CategoryRating, DifferenceRating, NoiseDiscrimination, SingleStimulus, SwissTournament
 from ..subjective._class_designs import DESIGNS, class_design
-from ..subjective._trials import Protocol
 
 _ON_IMAGES = {kind.name: kind for kind in (SingleStimulus, SwissTournament, CategoryRating, DifferenceRating)}
 

@@ -21,7 +21,7 @@ from ._study import Study
 DEFAULT_PORT = 8765
 LARGEST_BODY = 4096
 LARGEST_HEADERS = 32768
-_PAGES, _WIDGET = Path(__file__).with_name("pages"), Path(__file__).parents[1] / "subjective"
+_PAGES, _WIDGET = Path(__file__).with_name("pages"), Path(__file__).parents[1] / "_rating"
 _FILES = {
     **{name: _PAGES / name for name in ("observer.js", "teacher.js", "page.css")},
     **{name: _WIDGET / name for name in ("widget.js", "widget.css")},

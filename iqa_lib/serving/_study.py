@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 from .._errors import IQAError
 from .._files import write_atomically
-from ..subjective._screens import Screens, data_url, require_images
-from ..subjective._session import Session, vote_file
-from ..subjective._trials import Protocol
+from .._rating.screens import Screens, data_url, require_images
+from .._rating.session import Session, vote_file
+from .._rating.trials import Protocol
 
 FORMAT = "iqa-study/1"
 LONGEST_NAME = 60

@@ -1,5 +1,6 @@
 """Rating studies: collect votes in JupyterLab or from a class, or simulate them, and turn them into scores."""
 
+from .._rating.widget import RatingWidget
 from ._calibration import calibrate_database, mean_points, to_calibrated_scale
 from ._class_stimuli import class_stimuli
 from ._class_votes import find_class, simulate_class
@@ -10,7 +11,6 @@ from ._public_votes import find_votes
 from ._rating_protocols import CategoryRating, DifferenceRating, SingleStimulus
 from ._simulation import ObserverModel, estimate_observers, simulate_votes
 from ._votes import read_votes, write_votes
-from ._widget import RatingWidget
 
 __all__ = [
     "CategoryRating",

@@ -15,8 +15,27 @@ def mean_points(votes: Source, *, abnormal: float = 0.01) -> pd.DataFrame:
     """Each stimulus's points, averaged over observers after rejecting a share of results as abnormal.
 
     A result is one observer's points for one stimulus. Those furthest from their stimulus's mean are rejected,
-    but never the two nearest to it. Where an observer left a Swiss tournament early, the rounds not played count
-    as draws, and none of those results is rejected.
+    but never the two nearest to it. Results that are equally far go together, or stay together if the share has no
+    room for all. Where an observer left a Swiss tournament early, the rounds not played count as draws, and none of
+    those results is rejected.
+
+    Parameters
+    ----------
+    votes
+        Choices between pairs, as :func:`read_votes` takes them.
+    abnormal
+        The largest share of the results that may be rejected (Ponomarenko et al. 2020).
+
+    Returns
+    -------
+    pandas.DataFrame
+        scene, stimulus, score, the number of observers whose results were kept, and evidence.
+
+    Examples
+    --------
+    >>> votes = pd.DataFrame({"observer": list("wxyz"), "winner": list("aaab"), "loser": list("bbba")})
+    >>> mean_points(votes)["score"].tolist()
+    [0.75, 0.25]
     """
     table = pair_votes(votes)
     points = tournament_points(table).assign(finished=True)
@@ -25,8 +44,9 @@ def mean_points(votes: Source, *, abnormal: float = 0.01) -> pd.DataFrame:
     finished = points[points["finished"]]
     keys = [finished["scene"], finished["stimulus"]]
     distance = (finished["score"] - finished["score"].groupby(keys).transform("mean")).abs()
-    candidates = distance[distance.groupby(keys).rank(method="first") > 2]
-    kept = points.drop(candidates.nlargest(int(abnormal * len(finished))).index)
+    distance = distance.round(9)  # equal distances stay equal, in whatever order the means were summed
+    candidates = distance[distance.groupby(keys).rank(method="min") > 2]
+    kept = points.drop(candidates.index[candidates.rank(method="max", ascending=False) <= abnormal * len(finished)])
     means = kept.groupby(["scene", "stimulus"], sort=False)["score"].agg(score="mean", observers="size")
     return means.reset_index().assign(evidence=vote_evidence(table))
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._rating.trials import Plan, Protocol, Trial, files_of, stimulus_table
 from ._class_stimuli import class_stimuli, paper_number
 from ._pair_protocols import NoiseDiscrimination, SwissTournament
 from ._rating_protocols import CategoryRating, DifferenceRating, SingleStimulus, alone, beside_reference
-from ._trials import Plan, Protocol, Trial, files_of, stimulus_table
 
 
 class ClassDesign(Protocol):

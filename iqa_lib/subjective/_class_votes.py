@@ -9,12 +9,12 @@ import pandas as pd
 from scipy.special import expit
 
 from .._errors import IQAError, warn
+from .._rating.session import vote_file
 from .._types import PathLike, Seed
 from ..evaluation import score_images
 from ._class_designs import DESIGNS, class_design
 from ._class_stimuli import class_stimuli, paper_number
 from ._pair_protocols import NoiseDiscrimination
-from ._session import vote_file
 from ._simulation import Truth, simulate_votes
 from ._votes import read_votes, write_votes
 

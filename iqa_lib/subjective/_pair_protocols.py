@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .._errors import IQAError
+from .._rating.trials import Plan, Protocol, Question, Stimuli, Trial, files_of, stimulus_table
 from .._types import Array, Seed
 from ..images import noise
 from ._pairs import pair_votes
-from ._trials import Plan, Protocol, Question, Stimuli, Trial, files_of, stimulus_table
 from ._votes import Source, vote_evidence
 
 _SIDES = (("ArrowLeft", "left", 1), ("ArrowRight", "right", 0))

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .._errors import IQAError
+from .._rating.trials import Plan, Protocol, Question, Stimuli, Trial, files_of, stimulus_table
 from ..evaluation import score_images
-from ._trials import Plan, Protocol, Question, Stimuli, Trial, files_of, stimulus_table
 
 
 def _categories(name: str, prompt: str) -> Question:

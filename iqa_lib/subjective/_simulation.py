@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from .._errors import IQAError
+from .._rating.trials import Protocol, Question, Trial, observer_rng, vote_rows
 from .._types import Seed
 from ._opinion_scores import opinion_scores
-from ._trials import Protocol, Question, Trial, observer_rng, vote_rows
 from ._votes import STORED_COLUMNS, Source, ratings
 
 Truth: TypeAlias = pd.Series | pd.DataFrame | Mapping[str, float]

@@ -12,10 +12,10 @@ import pandas as pd
 
 from .._errors import IQAError, unknown, warn
 from .._files import write_atomically
+from .._readers.votes import FORMAT, LAYOUTS, VERSION, Options, tidy_votes
 from .._text import to_csv
 from .._types import PathLike
 from ..databases._table import evidence_of
-from ._vote_layouts import FORMAT, LAYOUTS, VERSION, Options, tidy_votes
 
 STORED_COLUMNS = (
     "format",

@@ -9,8 +9,8 @@ from typing import Any
 
 from .._errors import IQAError
 from ..images._reading import load_pixels, png_bytes
-from ._session import Session
-from ._trials import Protocol, Trial, observer_rng
+from .session import Session
+from .trials import Protocol, Trial, observer_rng
 
 
 def require_images(protocol: Protocol) -> None:

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from .._errors import IQAError
 from .._files import write_atomically
+from .._readers.votes import FORMAT, VERSION
 from .._tables import check_format, read_table, to_numbers
 from .._text import csv_line
-from ._trials import Answers, Protocol, Trial, observer_rng, vote_rows
-from ._vote_layouts import FORMAT, VERSION
-from ._votes import STORED_COLUMNS
+from ..subjective._votes import STORED_COLUMNS
+from .trials import Answers, Protocol, Trial, observer_rng, vote_rows
 
 
 def vote_file(protocol: Protocol, observer: str, folder: Path) -> Path:

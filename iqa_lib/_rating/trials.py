@@ -12,8 +12,8 @@ import pandas as pd
 
 from .._errors import IQAError
 from .._readers.images._folders import find_images
+from .._readers.votes import FORMAT, VERSION
 from .._types import Array, PathLike
-from ._vote_layouts import FORMAT, VERSION
 
 Stimuli: TypeAlias = pd.DataFrame | PathLike | Iterable[PathLike]
 Answers = Mapping[str, float]

@@ -8,10 +8,10 @@ import pandas as pd
 import traitlets
 
 from .._types import PathLike
-from ._screens import Screens, require_images
-from ._session import Session
-from ._trials import Protocol
-from ._votes import read_votes
+from ..subjective._votes import read_votes
+from .screens import Screens, require_images
+from .session import Session
+from .trials import Protocol
 
 
 class RatingWidget(anywidget.AnyWidget):
