@@ -1,11 +1,12 @@
 """One way to compile the hot loops."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import numba
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 from ._kernel_cache import KernelCache
 
@@ -22,9 +23,23 @@ _OPTIONS: dict[str, Any] = {
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first use, keep the result on disk, and run without the GIL."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    with _compiling():
+        dispatcher = numba.njit(**_OPTIONS)(function)
     dispatcher._cache = KernelCache(function, _OPTIONS)
+    dispatcher.compile = _compiling()(dispatcher.compile)
     return dispatcher
+
+
+@contextmanager
+def _compiling() -> Iterator[None]:
+    """Set NUMBA_DISABLE_JIT aside for our kernels alone. As plain Python, their sums of bytes would overflow."""
+    config: Any = numba.config
+    with global_compiler_lock:
+        disabled, config.DISABLE_JIT = config.DISABLE_JIT, 0
+        try:
+            yield
+        finally:
+            config.DISABLE_JIT = disabled
 
 
 class _FirstCompilation(event.Listener):

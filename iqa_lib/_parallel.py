@@ -1,7 +1,9 @@
 """Run one function over many inputs: on threads, on processes or on a Dask cluster."""
 
+import math
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack
 from functools import lru_cache
@@ -17,6 +19,7 @@ from ._errors import IQAError
 T = TypeVar("T")
 R = TypeVar("R")
 
+_PATIENCE = 2  # seconds before a progress bar appears
 _IN_FLIGHT = 1024  # inputs handed out at a time, which bounds memory on an endless stream
 
 
@@ -73,7 +76,7 @@ def _keep_freed_memory() -> None:
 def parallel_map(
     function: Callable[[T], R], inputs: Iterable[T], *, label: str, total: int | None = None, processes: bool = False
 ) -> Iterator[R]:
-    """Yield the results in order, with a progress bar on standard error.
+    """Yield the results in order, with a progress bar on a terminal or in a notebook, and never in a log.
 
     Threads suit the image kernels, which release the GIL; processes suit model fitting.
     """
@@ -85,10 +88,16 @@ def parallel_map(
         n_jobs=_settings.workers, prefer="processes" if processes else "threads", return_as="generator"
     )
     in_notebook = "ipykernel" in sys.modules
-    bar = tqdm(desc=label, total=total, delay=2, mininterval=2 if in_notebook else 0.5, leave=in_notebook)
+    shown_from = time.monotonic() + _PATIENCE if in_notebook or sys.stderr.isatty() else math.inf
+    bar, done = None, 0
     # One BLAS thread a task: more would fight the other workers, and change the order of sums.
-    with bar, _thread_pools(len(sys.modules)).limit(limits=1):
+    with ExitStack() as bars, _thread_pools(len(sys.modules)).limit(limits=1):
         while batch := list(islice(remaining, _IN_FLIGHT)):
             for result in pool(joblib.delayed(function)(item) for item in batch):
-                bar.update()
+                done += 1
+                if bar is not None:
+                    bar.update()
+                elif time.monotonic() > shown_from:  # a bar with tqdm's own delay is drawn early by each printed line
+                    bar = tqdm(None, label, total, in_notebook, initial=done, mininterval=2 if in_notebook else 0.5)
+                    bars.enter_context(bar)
                 yield result

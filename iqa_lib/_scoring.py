@@ -8,6 +8,7 @@ import numpy as np
 from ._cache import cached, content_digest
 from ._errors import IQAError, warn
 from ._files import cache_folder
+from ._readers.images._ranges import DataRange
 from ._types import Array, ImageLike, PathLike
 from .images._color import LUMAS
 from .metrics._doubts import doubts
@@ -142,7 +143,7 @@ def score(
     model: ModelLike = None,
     *,
     mask: ImageLike | None = None,
-    data_range: float | None = None,
+    data_range: DataRange = None,
     max_megapixels: float | None = None,
     **options: Any,
 ) -> float:
@@ -164,8 +165,14 @@ def score(
         As for ``read_image``. In a pair of two types, ``data_range`` goes to the image that it fits.
     **options
         The metric's own, such as ``color=True`` or ``luma="studio"``. ``crop_border=4`` leaves out four pixels
-        on each side, and ``crop_to_common=True`` keeps the top left of a pair whose sizes differ. For "fusion",
-        ``viewing_size`` is the shorter side to which a larger picture is reduced: 512, or "full" for pixel by pixel.
+        on each side, and ``crop_to_common=True`` keeps the top left of a pair whose sizes differ, or "centre" its
+        middle. For "fusion", ``viewing_size`` is the shorter side to which a larger picture is reduced: 512, or
+        "full" for pixel by pixel.
+
+    Returns
+    -------
+    float
+        On the metric's own scale. ``iqa metrics`` says whether higher or lower is better.
 
     Examples
     --------
@@ -189,7 +196,7 @@ def quality_map(
     reference: ImageLike,
     *,
     mask: ImageLike | None = None,
-    data_range: float | None = None,
+    data_range: DataRange = None,
     max_megapixels: float | None = None,
     **options: Any,
 ) -> np.ma.MaskedArray:
@@ -224,11 +231,16 @@ def diagnose(
     metric: str = "fusion",
     model: ModelLike = None,
     *,
-    data_range: float | None = None,
+    data_range: DataRange = None,
     max_megapixels: float | None = None,
     **options: Any,
 ) -> Diagnosis:
     """Score an image without a reference, and say what is probably wrong with it. The arguments are as for `score`.
+
+    Returns
+    -------
+    Diagnosis
+        The score with its direction, the likely distortions, and any reason to doubt it.
 
     Examples
     --------
@@ -244,13 +256,18 @@ def extract(
     image: ImageLike,
     reference: ImageLike | None = None,
     *,
-    data_range: float | None = None,
+    data_range: DataRange = None,
     max_megapixels: float | None = None,
     **options: Any,
 ) -> Array:
     """The features of a learned metric, by default as its authors' release computes them.
 
     A metric that is a formula has one feature, its score. The arguments are those of :func:`score`.
+
+    Returns
+    -------
+    ndarray
+        One value for each feature.
 
     Examples
     --------

@@ -5,12 +5,13 @@ import numpy as np
 from .._errors import warn
 from .._files import write_atomically
 from .._readers.images._pixels import load_stored, name_of, to_pixels
+from .._readers.images._ranges import DataRange
 from .._readers.images._stored import turned_upright
 from .._types import Array, ImageLike, PathLike, Pixels
 
 
 def read_image(
-    image: ImageLike, *, data_range: float | None = None, max_megapixels: float | None = None, upright: bool = False
+    image: ImageLike, *, data_range: DataRange = None, max_megapixels: float | None = None, upright: bool = False
 ) -> Array:
     """Read a path, an open file, a PIL image or an array as every metric sees it.
 
@@ -20,8 +21,11 @@ def read_image(
 
     Parameters
     ----------
+    image
+        Any of those forms.
     data_range
         The value of white. By default that of the file's depth, or 255 for uint8, 65535 for uint16 and 1 for floats.
+        "max" takes the largest value, which in a pair is the reference's.
     max_megapixels
         Larger images are refused from their header. By default ``$IQA_MAX_MEGAPIXELS``, or 200.
     upright
@@ -46,7 +50,7 @@ def public_form(pixels: Pixels) -> Array:
 
 
 def load_pixels(
-    image: ImageLike, *, data_range: float | None = None, max_megapixels: float | None = None, upright: bool = False
+    image: ImageLike, *, data_range: DataRange = None, max_megapixels: float | None = None, upright: bool = False
 ) -> Pixels:
     name = name_of(image)
     stored = load_stored(image, name, max_megapixels)

@@ -14,6 +14,11 @@ _HIDDEN_RATIO = 10  # of the errors over RGB and over luma; noise in each channe
 _VISIBLE_ERROR = 16  # squared grey levels, or 36 dB
 _OTHER_SCALE = 3.5  # ratio of the brightest values; two bits of depth make 4
 _LARGE_CROP = 32  # pixels; rounding a size to a network's stride loses fewer
+_ALIGNMENTS = {
+    "at the top left. Give crop_to_common=True (--crop-to-common)": 0,
+    'at their centres. Give crop_to_common="centre" (--crop-to-centre)': 0.5,
+    "at the bottom right. Crop them to one size first": 1,
+}
 
 
 def doubts(extractor: Extractor, image: Picture, reference: Picture | None) -> list[str]:
@@ -24,12 +29,29 @@ def doubts(extractor: Extractor, image: Picture, reference: Picture | None) -> l
     if np.abs(np.subtract(a.shape[:2], b.shape[:2])).max() >= _LARGE_CROP:
         sizes = f"it is {a.shape[1]}x{a.shape[0]} and its reference {b.shape[1]}x{b.shape[0]}"
         found.append(f"{sizes}, so much was cropped. Check that the two have one scale")
+    if a.shape[:2] != b.shape[:2]:
+        found += _misaligned(a, b, extractor.centred)
     if extractor.luma:
         pictures = [image, reference]
-        window, masked = extractor.window(pictures), extractor.masked(pictures)
-        a, b = (pixels[window] if masked is None else pixels[window][~masked][None] for pixels in (a, b))
+        a, b = a[extractor.window(pictures)], b[extractor.window(pictures, 1)]
+        if (masked := extractor.masked(pictures)) is not None:
+            a, b = a[~masked][None], b[~masked][None]
         found += _hidden_by_luma(a, b)
     return found
+
+
+def _misaligned(a: Pixels, b: Pixels, centred: bool) -> list[str]:
+    """Whether a pair of two sizes would agree clearly better if it were cropped another way."""
+    planes, common = (grey(a), grey(b)), np.minimum(a.shape[:2], b.shape[:2])
+
+    def error(share: float) -> float:
+        corners = [((plane.shape - common) * share).astype(int) for plane in planes]
+        first, second = (plane[top:, left:][: common[0], : common[1]] for plane, (top, left) in zip(planes, corners))
+        return float(np.var(first - second))
+
+    errors = {place: error(share) for place, share in _ALIGNMENTS.items()}
+    used, best = list(errors.values())[centred], min(errors, key=errors.__getitem__)
+    return [f"it is not aligned with its reference: they agree better {best}"] if errors[best] < 0.8 * used else []
 
 
 def _flat_areas(pixels: Pixels) -> list[str]:
@@ -67,7 +89,7 @@ def _differing_tags(image: Picture, reference: Picture) -> list[str]:
 
 def _differing_scales(image: Picture, reference: Picture) -> list[str]:
     a, b = image.pixels(), reference.pixels()
-    if a.dtype == b.dtype == np.uint8 or any("data_range" in said for said in image.warnings + reference.warnings):
+    if a.dtype == b.dtype == np.uint8:
         return []
     ours, theirs = float(a.max()) / 255, float(b.max()) / 255
     if not 0 < _OTHER_SCALE * min(ours, theirs) < max(ours, theirs):

@@ -14,7 +14,7 @@ from ..images._color import LUMAS
 from ._maps import LOCAL_METRICS, local_values, on_pixel_grid
 from ._picture import Picture
 
-_NEARLY_ONE_SIZE = 16  # pixels
+_CENTRE = ("centre", "center")
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,8 @@ class Extractor:
             if name not in self.metric.options:
                 raise unknown(f"option of {self.title}:", name, self.metric.options)
             default = self.metric.options[name]
-            if type(default) in (bool, str) and not isinstance(value, type(default)):
+            centred = name == "crop_to_common" and str(value) in _CENTRE
+            if type(default) in (bool, str) and not isinstance(value, type(default)) and not centred:
                 raise IQAError(f"The option {name} of {self.metric.name} is {value!r}. Give a value like {default!r}.")
         if not str(border := self.crops.get("crop_border", 0)).isdecimal():
             raise IQAError(f"crop_border is {border!r}. Give a number of pixels, such as 4.")
@@ -96,6 +97,11 @@ class Extractor:
     def crops(self) -> dict[str, Any]:
         """The options that choose which pixels the metric sees."""
         return {name: value for name, value in self.options.items() if name in self.metric._crop_options}
+
+    @property
+    def centred(self) -> bool:
+        """Whether pictures of two sizes are aligned at their centres, and not at the top left."""
+        return self.crops.get("crop_to_common") in _CENTRE
 
     @property
     def luma(self) -> str:
@@ -138,8 +144,8 @@ class Extractor:
         values[window], unscored[window] = inner.data, inner.mask if masked is None else inner.mask | masked
         return np.ma.masked_array(values, unscored)
 
-    def window(self, pictures: list[Picture]) -> tuple[slice, slice]:
-        """The rows and columns that are scored. Pictures of two sizes are aligned at the top left."""
+    def window(self, pictures: list[Picture], which: int = 0) -> tuple[slice, slice]:
+        """The rows and columns that are scored, in one of the pictures."""
         heights, widths = zip(*(picture.pixels().shape[:2] for picture in pictures))
         crops = self.crops
         if len(set(zip(heights, widths))) > 1 and not crops.get("crop_to_common"):
@@ -152,11 +158,12 @@ class Extractor:
                 f"{pictures[0].name}: {width}x{height} is too small for {self.title}{cropped}. "
                 f"Use an image of at least {least}x{least} pixels."
             )
-        return slice(border, height - border), slice(border, width - border)
+        top, left = ((heights[which] - height) // 2, (widths[which] - width) // 2) if self.centred else (0, 0)
+        return slice(top + border, top + height - border), slice(left + border, left + width - border)
 
     def masked(self, pictures: list[Picture]) -> Array | None:
         """The pixels of the window that either picture leaves out, if there are any."""
-        masks = [picture.masked[self.window(pictures)] for picture in pictures if picture.masked is not None]
+        masks = [one.masked[self.window(pictures, k)] for k, one in enumerate(pictures) if one.masked is not None]
         return np.logical_or.reduce(masks) if any(mask.any() for mask in masks) else None
 
     @property
@@ -171,14 +178,14 @@ class Extractor:
         return [image, reference]
 
     def _planes(self, pictures: list[Picture]) -> list[Array]:
-        window = self.window(pictures)
+        windows = [self.window(pictures, k) for k in range(len(pictures))]
         # Were only the 8-bit one of a pair rounded, the rounding would count as error.
         unrounded = len({picture.pixels().dtype for picture in pictures}) > 1
         if self.metric.color or not self.luma:
             planes = [picture.pixels(unrounded) for picture in pictures]
         else:
             planes = [picture.grey(self.luma, self.metric._takes_bytes, unrounded) for picture in pictures]
-        return [np.ascontiguousarray(plane[window]) for plane in planes]
+        return [np.ascontiguousarray(plane[window]) for plane, window in zip(planes, windows)]
 
     def _local_values(self, image: Picture, planes: list[Array], masked: Array | None) -> Array:
         name = self.metric.name
@@ -198,8 +205,11 @@ def _mismatch(image: Picture, reference: Picture) -> IQAError:
     advice = "Give two images of one size."
     if (height, width) == (other_width, other_height):
         advice += " One may be turned: EXIF rotation is not applied."
-    elif max(abs(height - other_height), abs(width - other_width)) <= _NEARLY_ONE_SIZE:
-        advice += " Or keep the top left of each, with crop_to_common=True (--crop-to-common)."
+    elif np.allclose((height, width), (other_height, other_width), rtol=0.25, atol=16):  # too alike for two scales
+        advice += (
+            " Or keep the top left of each, with crop_to_common=True (--crop-to-common), "
+            'or the middle, with crop_to_common="centre" (--crop-to-centre).'
+        )
     return IQAError(
         f"{image.name}: its size, {width}x{height}, does not match the {other_width}x{other_height} of the reference "
         f"({reference.name}). {advice}"

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._errors import IQAError, warn
 from .._readers.images._pixels import load_stored, name_of, to_pixels
-from .._readers.images._ranges import keeps_own_range
+from .._readers.images._ranges import DataRange, checked_range, keeps_own_range, white_for
 from .._readers.images._stored import Stored, Tags
 from .._types import Array, ImageLike, Pixels
 from ..images._color import compact_grey
@@ -28,7 +28,7 @@ class Picture:
         image: ImageLike,
         role: str = "image",
         *,
-        data_range: float | None = None,
+        data_range: DataRange = None,
         max_megapixels: float | None = None,
         quiet: bool = False,
     ) -> None:
@@ -85,7 +85,7 @@ def read_pair(
     reference: ImageLike | None,
     mask: ImageLike | None = None,
     *,
-    data_range: float | None = None,
+    data_range: DataRange = None,
     max_megapixels: float | None = None,
     quiet: bool = False,
 ) -> tuple[Picture, Picture | None]:
@@ -97,11 +97,11 @@ def read_pair(
     first, second = picture(image, "image"), None if reference is None else picture(reference, "reference")
     if mask is not None:
         _apply_mask(mask, [first, second] if second else [first], max_megapixels)
-    if data_range is not None and second:
+    if checked_range(data_range) and second:
         with suppress(IQAError):  # the metric that needs the picture will say what is wrong with it
+            white = white_for(second._stored, data_range, second.name)
             for one, other in (first, second), (second, first):
-                if keeps_own_range(one._stored, other._stored, data_range):
-                    one._data_range = None
+                one._data_range = None if white and keeps_own_range(one._stored, other._stored, white) else white
     return first, second
 
 

@@ -1,16 +1,29 @@
 """Arrays, tensors and masked arrays, brought to (height, width) or (height, width, channels)."""
 
+import math
 import os
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from PIL import Image
 
 from ..._errors import IQAError
 from ..._types import Array
-from ._stored import Stored
+from ._stored import SizeLimit, Stored
 
 _BATCH = "Give one image, or score them all with iqa_lib.evaluation.score_images(images, metric, references=...)."
+
+
+def decode_npy(file: IO[bytes], limit: SizeLimit) -> Stored:
+    npy = np.lib.format
+    read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
+    shape, _, dtype = read_header(file)
+    if len(shape) < 2 or dtype.kind not in "buif":
+        raise IQAError(f"{limit.name}: holds {dtype} values of shape {shape}, not pixels. Save a picture's real values.")
+    *others, height, width = sorted(shape)
+    limit.check(width, height * math.ceil(math.prod(others) / 4))  # more than four planes are no channels
+    file.seek(0)
+    return stored_array(np.load(file, allow_pickle=False), limit.name)
 
 
 def stored_array(image: Any, name: str) -> Stored:

@@ -12,6 +12,7 @@ from PIL import UnidentifiedImageError
 
 from ..._errors import IQAError
 from ..._types import PathLike
+from ._arrays import decode_npy
 from ._deep import decode_deep_jpeg, decode_heif
 from ._formats import FORMATS_READ, HEAD, RAW, TIFF_SIGNATURES, not_read, unread_by_content, unread_by_name
 from ._jpeg_xl import JPEG_XL_SIGNATURES, decode_jpeg_xl
@@ -82,6 +83,8 @@ def _decode(file: IO[bytes], limit: SizeLimit) -> Stored:
         return decode_tiff(file, limit)
     if head.startswith(JPEG_XL_SIGNATURES):
         return decode_jpeg_xl(file.read(), limit)
+    if head.startswith(b"\x93NUMPY"):
+        return decode_npy(file, limit)
     if _is_heif(head):
         return decode_heif(file.read(), limit)
     try:

@@ -14,6 +14,8 @@ def find_images(folder: PathLike) -> Iterator[Path]:
     for path, unread_format in walk_images(folder):
         if unread_format:
             warn(f"{not_read(str(path), unread_format)} It was left out.")
+        elif path.suffix.lower() == ".npy":  # beside pictures to show or learn from, it is seldom one of them
+            warn(f"{path}: is an array, and was left out. If it is one of the pictures, save it as PNG.")
         else:
             yield path
 
@@ -31,7 +33,8 @@ def walk_images(folder: PathLike, on_error: Callable[[str], None] | None = None)
         folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")
         for link in filter(Path.is_symlink, (Path(parent, name) for name in folders)):
             warn(f"{link}: is a link to a folder, and was not searched. To use its images, give it by name.")
+        here = Path(parent)
         for name in sorted(files):
-            path = Path(parent, name)
+            path = here / name
             if not name.startswith(".") and (unread_format := format_in_folder(path)) is not None:
                 yield path, unread_format

@@ -5,10 +5,10 @@ from pathlib import Path, PurePath
 
 from ..._errors import IQAError
 
-FORMATS_READ = "AVIF, BMP, GIF, HEIC, JPEG, JPEG 2000, JPEG XL, PNG, PNM, TIFF and WebP"
+FORMATS_READ = "AVIF, BMP, GIF, HEIC, JPEG, JPEG 2000, JPEG XL, NumPy's .npy, PNG, PNM, TIFF and WebP"
 RAW = "camera RAW"
-_READ_SUFFIXES = """apng avif bmp dib gif heic heif hif j2c j2k jfif jp2 jpe jpeg jpf jpg jpx jxl mpo
-    pbm pfm pgm png pnm ppm tif tiff webp""".split()  # noqa: SIM905
+READ_SUFFIXES = """apng avif bmp dib gif heic heif hif j2c j2k jfif jp2 jpe jpeg jpf jpg jpx jxl mpo
+    npy pbm pfm pgm png pnm ppm tif tiff webp""".split()  # noqa: SIM905
 _UNREAD = {
     RAW: "3fr arw cr2 cr3 crw dcr dng erf iiq kdc mef mrw nef nrw orf pef raf raw rw2 rwl sr2 srf srw x3f",
     "DICOM": "dcm dicom ima",
@@ -47,11 +47,16 @@ _UNREAD_SIGNATURES = (
     (0, (b"#?RADIANCE", b"#?RGBE"), "Radiance HDR"),
     (0, b"PF\n", "Colour PFM"),
     (0, b"II\xbc", "JPEG XR"),
-    (0, b"\x93NUMPY", "NumPy"),
     (0, b"%PDF", "PDF"),
 )
 TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 HEAD = 132  # bytes that hold any signature
+
+
+def without_suffix(name: str) -> str:
+    """Only an image's suffix is taken off, so that the name blur_0.5 stays whole."""
+    stem, dot, suffix = name.rpartition(".")
+    return stem if dot and suffix.lower() in READ_SUFFIXES else name
 
 
 def unread_by_name(path: str | PurePath) -> str | None:
@@ -69,8 +74,6 @@ def unread_by_content(head: bytes) -> str | None:
 def not_read(name: str, kind: str) -> IQAError:
     if kind == RAW:
         advice = "Their preview is not the photograph. Develop it to TIFF or PNG."
-    elif kind == "NumPy":
-        advice = "Load the array, and give it to iqa_lib.score."
     else:
         advice = "Convert it to TIFF or PNG."
     return IQAError(f"{name}: {kind} files are not read. {advice}")
@@ -79,7 +82,7 @@ def not_read(name: str, kind: str) -> IQAError:
 def format_in_folder(path: Path) -> str | None:
     """The name of an image format that we do not read, "" for one that we do, and None for any other file."""
     suffix = path.suffix[1:].lower()
-    if suffix in _READ_SUFFIXES:
+    if suffix in READ_SUFFIXES:
         return ""
     if suffix and not suffix.isdecimal():
         return unread_by_name(path)
@@ -90,5 +93,5 @@ def format_in_folder(path: Path) -> str | None:
             with path.open("rb") as file:
                 head = file.read(HEAD)
     if kind := unread_by_content(head):
-        return None if kind in ("NumPy", "PDF") else kind
+        return None if kind == "PDF" else kind
     return "" if head.startswith((b"\xff\xd8\xff", b"\x89PNG", *TIFF_SIGNATURES)) else None

@@ -14,7 +14,7 @@ from ..._errors import IQAError
 from ..._types import Array
 from ._deep import deep_values
 from ._formats import RAW, not_read, unread_by_name
-from ._profiles import avif_colour_space
+from ._profiles import coded_colour_space, png_colour_space
 from ._stored import SizeLimit, Stored, Tags, known_orientation, one_of_several
 
 DECODING_ERRORS = (OSError, SyntaxError, ValueError, EOFError, RuntimeError, TypeError, LookupError, struct.error)
@@ -48,9 +48,10 @@ _pillow_limit = _PillowLimit()
 
 
 def corrupt(name: str, error: Exception) -> IQAError:
-    if any(words in str(error).lower() for words in ("unsupported", "not supported")):
-        return IQAError(f"{name}: this variant of its format is not read ({error}). Convert it to PNG.")
-    return IQAError(f"{name}: the image is truncated or corrupt ({error}). Copy or export it again.")
+    return IQAError(
+        f"{name}: the image is truncated or corrupt, or a variant of its format that is not read ({error}). "
+        "Copy it again, or export it as PNG."
+    )
 
 
 def decode_with_pillow(file: IO[bytes], limit: SizeLimit) -> Stored:
@@ -60,9 +61,9 @@ def decode_with_pillow(file: IO[bytes], limit: SizeLimit) -> Stored:
         limit.check(*picture.size)
         values, white = deep_values(picture, file) or (picture_values(picture, limit.name), None)
         tags = tags_of(picture)
-        if picture.format == "AVIF" and not tags.profile:
+        if picture.format == "PNG" or (picture.format == "AVIF" and not tags.profile):
             file.seek(0)
-            tags = Tags(tags.orientation, avif_colour_space(file.read(65536)))
+            tags = Tags(tags.orientation, coded_colour_space(file.read(65536), otherwise=tags.profile))
         return Stored(values, white, tags, warnings=one_of_several(_count_frames(picture), "frame"))
 
 
@@ -90,7 +91,7 @@ def tags_of(picture: Image.Image) -> Tags:
         with suppress(*DECODING_ERRORS):
             orientation = picture.getexif().get(ExifTags.Base.Orientation)
     profile = None if picture.mode == "CMYK" else picture.info.get("icc_profile")
-    return Tags(known_orientation(orientation), profile or None)
+    return Tags(known_orientation(orientation), profile or png_colour_space(picture.info))
 
 
 def _count_frames(picture: Any) -> int:

@@ -12,7 +12,7 @@ from ..._types import Array, ImageLike, Pixels
 from ._arrays import stored_array
 from ._decoding import decode_file
 from ._pillow import stored_picture
-from ._ranges import WHOLE, on_255_scale
+from ._ranges import WHOLE, DataRange, on_255_scale, white_for
 from ._stored import SizeLimit, Stored
 
 
@@ -44,11 +44,11 @@ def load_stored(image: Any, name: str, max_megapixels: float | None) -> Stored:
     return stored
 
 
-def to_pixels(stored: Stored, data_range: float | None, name: str) -> tuple[Pixels, list[str]]:
+def to_pixels(stored: Stored, data_range: DataRange, name: str) -> tuple[Pixels, list[str]]:
     """The pixels that metrics see, and the warnings of every step so far."""
     if not stored.values.size:
         raise IQAError(f"{name}: has no pixels. Check the image.")
-    pixels, warnings = on_255_scale(stored, data_range, name)
+    pixels, warnings = on_255_scale(stored, white_for(stored, data_range, name), name)
     if pixels.ndim == 3 and pixels.shape[2] in (2, 4):
         pixels, alpha = pixels[..., :-1], pixels[..., -1:]
         if alpha.min() < 255 - WHOLE:

@@ -1,5 +1,8 @@
 """Find the value of white, and bring stored values to the scale of 0-255."""
 
+from numbers import Real
+from typing import Any
+
 import numpy as np
 
 from ..._errors import IQAError
@@ -10,12 +13,38 @@ WHOLE = 1e-3  # float32 holds a grey level to about 2e-5
 _OVERSHOOT = 0.25  # how far past black and white a network's or a filter's output may ring
 _USUAL_WHITES = (1, 255, 1023, 4095, 16383, 65535)
 _FAR_BELOW_BLACK = 0.4  # of white; values from -1 to 1 come under it with a data_range of 1 or 2
+_FAINT = 0.1  # of white; a photograph, however dark, nearly always has something brighter
+
+DataRange = float | str | None
+
+
+def checked_range(data_range: Any) -> DataRange:
+    """The value of white, "max" or None. A pair (0, white) is taken too."""
+    if isinstance(data_range, tuple | list) and len(data_range) == 2 and data_range[0] == 0:
+        data_range = data_range[1]
+    if getattr(data_range, "ndim", None) == 0:  # as from a tensor's max()
+        data_range = float(data_range)
+    if data_range is None or (isinstance(data_range, str) and data_range == "max"):
+        return data_range
+    if isinstance(data_range, Real) and 0 < float(data_range) < np.inf:
+        return float(data_range)
+    raise IQAError(
+        f"data_range is {data_range!r}. Give the value of white, such as 1, 255 or 4095, or max for the reference's "
+        "largest value. If black is not 0, shift the values first."
+    )
+
+
+def white_for(stored: Stored, data_range: DataRange, name: str) -> float | None:
+    """What a data_range comes to for this image."""
+    if not isinstance(white := checked_range(data_range), str):
+        return white
+    if not 0 < (largest := float(stored.values.max())) < np.inf:
+        raise IQAError(f"{name}: its largest value is {largest:g}, which cannot be white. Give data_range a number.")
+    return largest
 
 
 def on_255_scale(stored: Stored, data_range: float | None, name: str) -> tuple[Pixels, list[str]]:
     """uint8 if that holds the values exactly, and what there is to say about their range."""
-    if data_range is not None and not 0 < data_range < np.inf:
-        raise IQAError(f"data_range is {data_range}. Give the value of white, such as 1, 255 or 4095.")
     values, declared = stored.values, _declared_white(stored)
     if values.dtype == np.uint8 and declared == 255 and data_range in (None, 255):
         return values, []
@@ -81,7 +110,7 @@ def _implied_white(values: Array, low: float, high: float, name: str) -> tuple[f
     if kind == "u" and values.itemsize == 2:
         return 65535, _shallow_data_warnings(values)
     if kind == "b" or (kind == "f" and low >= -1e-6 and high <= 1 + 1e-6):
-        return 1, []
+        return 1, _faint_data_warnings(values, high)
     if kind == "f" and low >= -_OVERSHOOT and high <= 1 + _OVERSHOOT:
         return 1, [
             f"its values run from {low:.3g} to {high:.3g}. White was taken as 1, and nothing was clipped. "
@@ -102,6 +131,16 @@ def _implied_white(values: Array, low: float, high: float, name: str) -> tuple[f
     elif likely:
         advice = f"Give the value of white, which may be data_range={likely} (--data-range {likely})."
     raise IQAError(f"{name}: {values.dtype.name} values from {low:g} to {high:g} have no clear range. {advice}")
+
+
+def _faint_data_warnings(values: Array, high: float) -> list[str]:
+    """Floats in physical units, as from a scanner. Whole grey levels show that it is a dark 8-bit picture."""
+    if not 0 < high < _FAINT or (high > 0.5 / 255 and np.abs((values * 255 + 0.5) % 1 - 0.5).max() < 0.02):
+        return []
+    return [
+        f"its values stay under {10 ** np.ceil(np.log10(high)):g}, but white was taken as 1, so it is scored as a nearly "
+        "black image. Give data_range (--data-range): the value of white, or max for each reference's largest value"
+    ]
 
 
 def _shallow_data_warnings(values: Array) -> list[str]:

@@ -52,8 +52,9 @@ class SizeLimit:
         setting = self.max_megapixels or os.environ.get("IQA_MAX_MEGAPIXELS") or DEFAULT_MAX_MEGAPIXELS
         try:
             limit = float(setting)
-        except ValueError:
-            raise IQAError(f"IQA_MAX_MEGAPIXELS is {setting!r}. Set it to a number, such as 200.") from None
+        except (TypeError, ValueError):
+            source = "max_megapixels" if self.max_megapixels else "IQA_MAX_MEGAPIXELS"
+            raise IQAError(f"{source} is {setting!r}. Set it to a number, such as 200.") from None
         if width * height > limit * 1e6:
             raise IQAError(
                 f"{self.name}: {width}x{height} is {width * height / 1e6:.4g} megapixels, over the limit of {limit:g}. "
