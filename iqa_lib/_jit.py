@@ -1,5 +1,6 @@
 """One way to compile the hot loops."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
@@ -42,19 +43,18 @@ def _compiling() -> Iterator[None]:
             config.DISABLE_JIT = disabled
 
 
-class _FirstCompilation(event.Listener):
-    def __init__(self, action: Callable[[], None]) -> None:
-        self._action, self._done = action, False
+class _Announcer(event.Listener):
+    said = False
 
     def on_start(self, event: object) -> None:
-        if not self._done:
-            self._done = True
-            self._action()
+        if not self.said:
+            self.said = True
+            print("Compiling for this machine. That can take a minute, and happens only once.", file=sys.stderr)
 
     def on_end(self, event: object) -> None:
         pass
 
 
-def on_first_compilation(action: Callable[[], None]) -> AbstractContextManager[Any]:
-    """Within this block, call the action once if a kernel has to be compiled."""
-    return event.install_listener("numba:compile", _FirstCompilation(action))
+def announcing_compilation() -> AbstractContextManager[Any]:
+    """Within this block, say so if the wait is for the compiler."""
+    return event.install_listener("numba:compile", _Announcer())

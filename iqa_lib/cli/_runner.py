@@ -8,7 +8,6 @@ import re
 import tempfile
 import textwrap
 import time
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -24,7 +23,6 @@ from .._book.widgets import keep_still
 from .._errors import IQAError, unknown
 from .._files import bundled, data_folder, write_atomically
 from ._output import note
-from ._warm_up import compiling_ahead
 
 _PROGRESS = re.compile(r"\r(?![^\r\n]*Warning: )[^\r\n]*\n?")  # a warning can land on a bar's line
 _WARNING = re.compile(r"^.*:\d+: IQAWarning: (.*)\n(  .*\n)?", re.MULTILINE)
@@ -66,9 +64,7 @@ def run_notebooks(
     parameters = {name: value for name, value in parameters.items() if name not in ("data_dir", "out_dir")}
     finished: dict[Path, Any] = {}
     said: set[str] = set()  # several notebooks give the same warning
-    has_spare_core = parameters.get("workers") != 1 and (os.cpu_count() or 1) > 1
-    warming_up = compiling_ahead("notebooks") if has_spare_core and not wanted else nullcontext()
-    with mock.patch.dict(os.environ, IQA_DATA=str(data)), warming_up:
+    with mock.patch.dict(os.environ, IQA_DATA=str(data)):
         for path, names in accepted.items():
             own = {name: parameters[name] for name in names & set(parameters)}
             spares_committed = not in_place and not own.get("quick") and _is_committed_demo(out, path)

@@ -1,4 +1,3 @@
-import os
 import sys
 from collections.abc import Iterable
 from enum import StrEnum
@@ -10,7 +9,6 @@ from typer import Argument, Exit, Option
 from .._errors import IQAError
 from ._options import Data, Format, Models, Scheduler, Workers, choose_models, metric_of
 from ._output import note, print_rows
-from ._warm_up import announcing_compilation
 
 if TYPE_CHECKING:
     from .._scoring import Scorer
@@ -68,6 +66,7 @@ def score(
 ) -> None:
     """Score images. A file that cannot be scored is reported, and the rest go on."""
     from .._cache import content_digest
+    from .._jit import announcing_compilation
     from .._parallel import use_workers
     from ..metrics._maps import LOCAL_METRICS
     from ._batch import Batch, Scoring, expand_wildcards
@@ -99,8 +98,7 @@ def score(
     means = Summary(scorers, notes) if summary else None
     map_folder = MapFolder(maps, paths) if maps else None
     batch = Batch(scoring, ref, mask, map_folder, means)
-    help_fusion = "fusion" in names and workers != 1 and (os.cpu_count() or 1) > 1
-    with use_workers(workers, scheduler), announcing_compilation(help_fusion):
+    with use_workers(workers, scheduler), announcing_compilation():
         if output:
             with ScoreFile(output) as file:
                 for row in batch.rows(paths, file):

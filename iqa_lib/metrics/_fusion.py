@@ -45,15 +45,6 @@ def fusion_features(image: Pixels) -> Array:
     )
 
 
-def compile_last_parts() -> None:
-    """About half of the compiling, for a second process to do while the first begins at the top."""
-    compact = np.random.default_rng(0).integers(256, size=(64, 64), dtype=np.uint8)
-    full = compact.astype(float)
-    _dct_sparsity(full, 0)
-    _single_distortions(compact, full, full)
-    _block_energies(full, 16, 4, 4)
-
-
 def _naturalness(features: Array) -> Array:
     """BRISQUE's fits, averaged over the directions that a quarter turn exchanges."""
     alpha, eta, left, right = features[2:].reshape(2, 2, 4).mean(axis=1).T

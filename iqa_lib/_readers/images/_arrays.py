@@ -19,7 +19,7 @@ def decode_npy(file: IO[bytes], limit: SizeLimit) -> Stored:
     read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
     shape, _, dtype = read_header(file)
     if len(shape) < 2 or dtype.kind not in "buif":
-        raise IQAError(f"{limit.name}: holds {dtype} values of shape {shape}, not pixels. Save a picture's real values.")
+        raise IQAError(f"{limit.name}: holds {dtype} values of shape {shape}, not pixels. Save real numbers.")
     *others, height, width = sorted(shape)
     limit.check(width, height * math.ceil(math.prod(others) / 4))  # more than four planes are no channels
     file.seek(0)

@@ -138,8 +138,8 @@ def _faint_data_warnings(values: Array, high: float) -> list[str]:
     if not 0 < high < _FAINT or (high > 0.5 / 255 and np.abs((values * 255 + 0.5) % 1 - 0.5).max() < 0.02):
         return []
     return [
-        f"its values stay under {10 ** np.ceil(np.log10(high)):g}, but white was taken as 1, so it is scored as a nearly "
-        "black image. Give data_range (--data-range): the value of white, or max for each reference's largest value"
+        f"its values stay under {10 ** np.ceil(np.log10(high)):g}, but white was taken as 1, so it is scored as "
+        "nearly black. Give data_range (--data-range): the value of white, or max for each reference's largest value"
     ]
 
 
