@@ -11,7 +11,7 @@ def pytest_configure(config):
         scratch = tempfile.TemporaryDirectory(prefix="iqa-tests-")
         config.add_cleanup(scratch.cleanup)
         os.environ |= {f"IQA_{name}": f"{scratch.name}/{name.lower()}" for name in ("DATA", "CACHE", "OUT")}
-        os.environ |= {"IQA_TEST_SCRATCH": scratch.name, "MPLBACKEND": "agg"}
+        os.environ |= {"IQA_TEST_SCRATCH": scratch.name, "MPLBACKEND": "agg", "IQA_OFFLINE": "1"}
         os.environ.pop("IQA_MAX_MEGAPIXELS", None)
 
 

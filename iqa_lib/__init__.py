@@ -10,7 +10,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._errors import IQAError, IQAWarning
+from ._errors import IQAError, IQAWarning, NeedsImagesError
 from ._version import __version__
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 __all__ = [
     "IQAError",
     "IQAWarning",
+    "NeedsImagesError",
     "__version__",
     "diagnose",
     "extract",

@@ -1,4 +1,4 @@
-"""The one error and the one warning that the library raises about its input."""
+"""The errors and the one warning that the library raises about its input."""
 
 import warnings
 from collections.abc import Iterable
@@ -7,6 +7,10 @@ from difflib import get_close_matches
 
 class IQAError(ValueError):
     """Input that cannot be used. The message names the cause and the fix."""
+
+
+class NeedsImagesError(IQAError):
+    """Only stored measurements of a database are at hand, and they do not hold what was asked for."""
 
 
 class IQAWarning(UserWarning):

@@ -172,7 +172,7 @@ def _tidy(notebook: Any) -> None:
         key: notebook.metadata[key] for key in ("kernelspec", "language_info", "iqa") if key in notebook.metadata
     }
     for cell in notebook.cells:
-        cell.metadata = {key: cell.metadata[key] for key in ("tags", "jupyter") if cell.metadata.get(key)}
+        cell.metadata = {key: cell.metadata[key] for key in ("tags", "jupyter", "iqa") if cell.metadata.get(key)}
         outputs: list[Any] = []
         for output in cell.get("outputs", []):
             if output.output_type == "stream" and outputs and outputs[-1].get("name") == output.name:

@@ -3,6 +3,7 @@
 from ._augmentation import augment_database, search_transformations
 from ._borrowing import borrow_scores
 from ._building import build_multidistortion, build_renderings
+from ._copies import copies
 from ._demo import simulate_scores
 from ._expanding import add_calibration_images, merge_databases
 from ._fetching import fetch
@@ -18,6 +19,7 @@ __all__ = [
     "borrow_scores",
     "build_multidistortion",
     "build_renderings",
+    "copies",
     "database_or_demo",
     "describe",
     "fetch",

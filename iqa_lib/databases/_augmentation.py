@@ -2,35 +2,36 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._cache import cached, content_digest
 from .._errors import IQAError
 from .._files import cache_folder
+from .._measurements.handles import is_handle, needs_images
+from .._measuring import measure
 from .._parallel import parallel_map
-from .._scoring import cached_fidelity
-from .._types import Array, ImageLike, PathLike, Seed
-from ..images import rotate, scale, shift
-from ..images._reading import load_pixels, to_uint8
+from .._types import Array, ImageLike, PathLike, Pixels, Seed
+from ..images._reading import to_uint8
 from ..metrics import free_energy
+from ..metrics._metric import Extractor, Metric
 from ..metrics._picture import Picture
 from ..metrics._registry import get_extractor
-from ._building import RECIPES, SceneStore
-from ._demo import distort
+from ._building import RECIPES
+from ._copies import apply_step, copy_of, seed_of
 from ._label_curves import label_curve
 from ._manifest import write_manifest
 from ._table import make_database, rated_scores
 
 # The last amount that passes is used. A quarter turn always passes but changes least, so it comes first.
-_CANDIDATES: dict[str, tuple[Callable[[Array, Any], Array], tuple[float, ...]]] = {
-    "rotation": (rotate, (90, 1, 2, 5, 10, 20)),
-    "shift": (shift, (3, 7, 13, 29, 45, 61)),
-    "scaling": (scale, (0.95, 0.9, 0.8, 0.7, 0.6, 0.5)),
+_AMOUNTS = {
+    "rotation": (90, 1, 2, 5, 10, 20),
+    "shift": (3, 7, 13, 29, 45, 61),
+    "scaling": (0.95, 0.9, 0.8, 0.7, 0.6, 0.5),
 }
+_CANDIDATES = [(kind, amount) for kind, amounts in _AMOUNTS.items() for amount in amounts]
 # Strengths from mild to severe, between which the one that reaches a PSNR is interpolated.
 _STRENGTHS = {
     "noise": np.geomspace(0.5, 512, 12),
@@ -40,25 +41,55 @@ _STRENGTHS = {
 }
 
 
-def search_transformations(image: ImageLike, *, tolerance: float = 0.05) -> pd.DataFrame:
-    """The relative change of free energy under each candidate rotation, shift and scaling.
-
-    `within` marks those inside the tolerance, and `chosen` the strongest of each kind among them.
-    """
-    pixels = to_uint8(load_pixels(image))
-    candidates = [
-        (name, amount)
-        for name, (_, amounts) in _CANDIDATES.items()
-        for amount in amounts
-        if name != "shift" or amount < min(pixels.shape[:2]) / 4
+def _free_energy_changes(pixels: Pixels) -> Array:
+    """For each candidate. A shift by a quarter of the picture or more is not tried, and counts as infinite."""
+    pixels = to_uint8(pixels)
+    energies = [
+        np.inf
+        if kind == "shift" and amount >= min(pixels.shape[:2]) / 4
+        else free_energy(apply_step(kind, amount, pixels))
+        for kind, amount in _CANDIDATES
     ]
+    return np.array(energies) / free_energy(pixels) - 1
 
-    def changes() -> Array:
-        energies = [free_energy(_CANDIDATES[name][0](pixels, amount)) for name, amount in candidates]
-        return np.array(energies) / free_energy(pixels) - 1
 
-    table = pd.DataFrame(candidates, columns=["transformation", "amount"])
-    table["change"] = cached(cache_folder(), (f"free energy {RECIPES} {candidates}", content_digest(pixels)), changes)
+def _psnr_ladder(pixels: Pixels, *, distortion: str = "") -> Array:
+    """The PSNR at each of a distortion's strengths."""
+    pixels = to_uint8(pixels)
+    psnr, reference = get_extractor("psnr"), Picture(pixels)
+    damaged = (apply_step(distortion, strength, pixels) for strength in _STRENGTHS[distortion])
+    return np.array([min(psnr(Picture(image), reference)[0], 100) for image in damaged])
+
+
+_CHANGES = Metric("_free_energy_changes", _free_energy_changes, True, "", 1, "", color=True, version=RECIPES)
+_LADDER = Metric("_psnr_ladder", _psnr_ladder, True, "", 1, "", color=True, version=RECIPES)
+
+
+def search_transformations(image: ImageLike, *, tolerance: float = 0.05) -> pd.DataFrame:
+    """The relative change of free energy under each candidate rotation, shift and scaling (Zhu et al. 2018).
+
+    Parameters
+    ----------
+    image
+        A pristine image.
+    tolerance
+        The largest relative change that counts as none.
+
+    Returns
+    -------
+    DataFrame
+        transformation, amount and change. `within` marks those inside the tolerance, and `chosen` the strongest
+        of each kind among them.
+
+    Examples
+    --------
+    >>> from iqa_lib.images import photograph
+    >>> search_transformations(photograph("cat", (128, 128))).columns.tolist()
+    ['transformation', 'amount', 'change', 'within', 'chosen']
+    """
+    table = pd.DataFrame(_CANDIDATES, columns=["transformation", "amount"])
+    table["change"] = measure([(image, None)], [Extractor(_CHANGES, {})])[0][0]
+    table = table[np.isfinite(table["change"])].reset_index(drop=True)
     table["within"] = table["change"].abs() <= tolerance
     table["chosen"] = table.index.isin(table[table["within"]].groupby("transformation").tail(1).index)
     return table
@@ -76,12 +107,16 @@ def augment_database(
 
     Parameters
     ----------
+    database
+        Rated images, each with its reference.
     out
         The folder for the images and ``manifest.csv``. By default the cache. A rerun keeps finished images.
     new_levels
         How many levels go between each two rated ones.
     tolerance
         The largest relative change of free energy that a transformation may cause.
+    rng
+        Seeds the noise.
 
     Returns
     -------
@@ -94,16 +129,18 @@ def augment_database(
         raise IQAError(f"{name}: some images have no reference, which augmentation needs. Add or drop them.")
     if new_levels < 0 or tolerance < 0:
         raise IQAError("new_levels and tolerance cannot be negative.")
+    if out and is_handle(database["image"].iloc[0]):
+        raise needs_images(database["image"].iloc[0], f"Pixels would be written to {out}")
     folder = Path(out).absolute() if out else cache_folder() / "databases" / f"{name}_augmented"
     if out and (folder / "manifest.csv").exists() and b"model-labelled" not in (folder / "manifest.csv").read_bytes():
         raise IQAError(f"{folder}: holds the manifest of another database. Choose another folder.")
     pairs = list(zip(database["image"], database["reference"]))
     rated = database[["image", "reference", "scene", "distortion", "level", "score", "evidence"]].assign(
-        psnr=list(parallel_map(partial(cached_fidelity, "psnr"), pairs, label="PSNR")),
+        psnr=_psnr(pairs),
         origin="rated",
         label=np.where(database["evidence"] == "human", "rated by people", "model-labelled"),
     )
-    seed = int(np.random.default_rng(rng).integers(2**32))
+    seed = seed_of(rng)
     task = partial(_augment_scene, rated=rated, folder=folder, new_levels=new_levels, tolerance=tolerance, seed=seed)
     scenes = parallel_map(task, list(rated["reference"].unique()), label="augmenting")
     added = pd.DataFrame([row for scene in scenes for row in scene]).assign(
@@ -121,54 +158,46 @@ def augment_database(
     return augmented
 
 
+def _psnr(pairs: list) -> Array:
+    return measure(pairs, [get_extractor("psnr")])[0][:, 0]
+
+
 def _augment_scene(
     reference: str, rated: pd.DataFrame, folder: Path, new_levels: int, tolerance: float, seed: int
 ) -> list[dict]:
     own = rated[rated["reference"] == reference]
-    scene, pristine = own["scene"].iloc[0], to_uint8(load_pixels(reference))
-    versions = {"none": SceneStore(folder, scene, pristine, seed)}
+    scene = own["scene"].iloc[0]
+    copy = partial(copy_of, folder=folder, scene=scene, seed=seed)
+    versions = {"none": reference}
     if own["distortion"].isin(_STRENGTHS).any():
-        for kind, amount in search_transformations(pristine, tolerance=tolerance).query("chosen").to_numpy()[:, :2]:
-            moved = _CANDIDATES[kind][0](pristine, int(amount) if kind == "shift" else amount)
-            versions[f"{kind} {amount:g}"] = SceneStore(folder, scene, moved, seed)
-    references = {name: store.keep("reference", lambda pixels, _: pixels) for name, store in versions.items()}
+        for kind, amount in search_transformations(reference, tolerance=tolerance).query("chosen").to_numpy()[:, :2]:
+            versions[f"{kind} {amount:g}"] = copy(reference, f"{kind} {amount:g}")
 
     rows = []
     for distortion, ladder in own.groupby("distortion"):
         if distortion not in _STRENGTHS:
-            rows += _turned_and_shifted(ladder, versions["none"], folder)
+            for row, step in product(ladder.to_dict("records"), ("rotation 90", "shift 16")):
+                files = {"image": copy(row["image"], step), "reference": copy(reference, step)}
+                rows.append({**row, **files, "origin": "transformed", "transformation": step})
             continue
-        for level in _levels(pristine, ladder, rated[rated["distortion"] == distortion], new_levels):
+        for level in _levels(ladder, rated[rated["distortion"] == distortion], new_levels, copy):
             is_new = level.pop("is_new")
-            for name, store in list(versions.items())[0 if is_new else 1 :]:
-                make = partial(_distorted, distortion, level["strength"])
-                image = store.keep(f"{distortion}_{level['strength']:g}", make)
+            for name, version in list(versions.items())[0 if is_new else 1 :]:
+                image = copy(version, f"{distortion} {level['strength']}")
                 origin = "new_level" if name == "none" else "both" if is_new else "transformed"
-                rows.append({"image": image, "reference": references[name], "origin": origin, "transformation": name})
+                rows.append({"image": image, "reference": version, "origin": origin, "transformation": name})
                 rows[-1] |= {"scene": scene, "distortion": distortion, **level}
     return rows
 
 
-def _distorted(distortion: str, strength: float, pixels: Array, seed: int) -> Array:
-    return distort(pixels, distortion, strength, seed)
-
-
-def _levels(pristine: Array, ladder: pd.DataFrame, peers: pd.DataFrame, new_levels: int) -> list[dict]:
+def _levels(ladder: pd.DataFrame, peers: pd.DataFrame, new_levels: int, copy: Callable[..., str]) -> list[dict]:
     """The strength, PSNR and label of each rated level of one scene and distortion, and of the new ones between."""
     ladder = ladder[np.isfinite(ladder["psnr"])].sort_values("psnr")
     if ladder.empty:
         return []
-    distortion, digest = ladder["distortion"].iloc[0], content_digest(pristine)
-    reference = Picture(pristine)
-
-    def reached(strength: float) -> float:
-        def psnr() -> Array:
-            return get_extractor("psnr")(Picture(distort(pristine, distortion, strength, 0)), reference)
-
-        return min(cached(cache_folder(), (f"PSNR {RECIPES} {distortion} {strength}", digest), psnr)[0], 100)
-
-    strengths = _STRENGTHS[distortion][::-1]
-    rising = np.maximum.accumulate([reached(strength) for strength in strengths])
+    distortion, reference, scene = ladder.iloc[0][["distortion", "reference", "scene"]]
+    reached = measure([(reference, None)], [Extractor(_LADDER, {"distortion": distortion})])[0][0]
+    strengths, rising = _STRENGTHS[distortion][::-1], np.maximum.accumulate(reached[::-1])
 
     def strength_for(psnr: float) -> float:
         strength = np.exp(np.interp(psnr, rising, np.log(strengths)))
@@ -181,19 +210,8 @@ def _levels(pristine: Array, ladder: pd.DataFrame, peers: pd.DataFrame, new_leve
     between = np.linspace(ladder["psnr"].to_numpy()[:-1], ladder["psnr"].to_numpy()[1:], new_levels + 2)[1:-1].ravel()
     fresh = sorted(set(map(strength_for, between)) - {level["strength"] for level in levels})
     if fresh:
-        curve = label_curve(peers, ladder["scene"].iloc[0])
-        for strength, psnr in zip(fresh, map(reached, fresh)):
+        curve = label_curve(peers, scene)
+        made = [(copy(reference, f"{distortion} {strength}"), reference) for strength in fresh]
+        for strength, psnr in zip(fresh, np.minimum(_psnr(made), 100)):
             levels.append({"is_new": True, "strength": strength, "psnr": psnr, "score": float(curve(psnr))})
     return levels
-
-
-def _turned_and_shifted(ladder: pd.DataFrame, pristine: SceneStore, folder: Path) -> list[dict]:
-    moves = {"rotation 90": lambda pixels, _: rotate(pixels, 90), "shift 16": lambda pixels, _: shift(pixels, 16)}
-    rows = []
-    for row in ladder.to_dict("records"):
-        store = SceneStore(folder, row["scene"], to_uint8(load_pixels(row["image"])), pristine.seed)
-        for name, move in moves.items():
-            recipe = name.replace(" ", "_")
-            files = {"image": store.keep(recipe, move), "reference": pristine.keep(f"reference_{recipe}", move)}
-            rows.append({**row, **files, "origin": "transformed", "transformation": name})
-    return rows

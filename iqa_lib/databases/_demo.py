@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from .._parallel import parallel_map
-from .._scoring import cached_fidelity
+from .._measuring import measure
 from .._types import Array, Seed
-from ..images import PHOTOGRAPHS, blur, jpeg, jpeg2000, noise, photograph
+from ..images import PHOTOGRAPHS, photograph
+from ..metrics._registry import get_extractor
 from ._building import Condition, build
+from ._copies import apply_step
 from ._table import with_scores
 
 _SHAPE = (288, 384)
@@ -24,36 +25,67 @@ _OBSERVER = (
     "Model-labelled: a simulated observer scores 100 / (1 + exp((30 - PSNR-HMA) / 5)), with PSNR-HMA in colour, "
     "plus Gaussian error of 3 points. No person rated these images."
 )
+_BY_STRENGTH = (
+    "Model-labelled: the score is 100, less 17 for each of the five levels of damage, plus Gaussian error of 3 points. "
+    "No person rated these images."
+)
 
 
 def distort(image: Array, distortion: str, strength: float, seed: int) -> Array:
     """One of the four classic distortions, by name."""
-    if distortion == "noise":
-        return noise(image, strength, rng=seed)
-    return {"blur": blur, "jpeg": jpeg, "jp2k": jpeg2000}[distortion](image, strength)
+    return apply_step(distortion, strength, image, seed)
 
 
-def _apply(distortion: str, strength: float, image: Array, seed: int) -> Array:
-    return distort(image, distortion, strength, seed)
-
-
-def demo_database() -> pd.DataFrame:
+def _demo_images() -> pd.DataFrame:
     conditions = [
-        Condition({"distortion": name, "level": level, "strength": strength}, partial(_apply, name, strength))
+        Condition({"distortion": name, "level": level, "strength": strength}, partial(apply_step, name, strength))
         for name, ladder in _LADDERS.items()
         for level, strength in enumerate(ladder, start=1)
     ]
     demo = build({name: photograph(name, _SHAPE) for name in PHOTOGRAPHS}, conditions, "demo", None, 0)
     demo.attrs["credit"] = "Photographs bundled with scikit-image and scikit-learn."
-    return simulate_scores(demo)
+    return demo
+
+
+def demo_database() -> pd.DataFrame:
+    return simulate_scores(_demo_images())
+
+
+def demo_by_strength() -> pd.DataFrame:
+    """Labels that no metric had a part in, so that they favour none."""
+    demo = _demo_images()
+    scores = 100 - 17 * demo["level"] + np.random.default_rng(0).normal(0, 3, len(demo))
+    demo.attrs["name"] = "demo_by_strength"
+    return with_scores(demo, scores, higher_is_better=True, evidence="simulated", note=_BY_STRENGTH)
+
+
+DEMOS = {"demo": demo_database, "demo_by_strength": demo_by_strength}
 
 
 def simulate_scores(database: pd.DataFrame, *, rng: Seed = 0) -> pd.DataFrame:
     """Score a database that has references by the demo's observer model, labelled as simulated.
 
     The score is 100 / (1 + exp((30 - PSNR-HMA) / 5)), with PSNR-HMA in colour, plus Gaussian error of 3 points.
+
+    Parameters
+    ----------
+    database
+        Images with their references.
+    rng
+        Seeds the error.
+
+    Returns
+    -------
+    DataFrame
+        A copy, with those scores.
+
+    Examples
+    --------
+    >>> from iqa_lib import load_database
+    >>> simulate_scores(load_database("demo")[:5], rng=1).attrs["evidence"]
+    'simulated'
     """
     pairs = list(zip(database["image"], database["reference"]))
-    fidelity = np.array(list(parallel_map(partial(cached_fidelity, "psnr_hma:color=true"), pairs, label="simulating")))
+    fidelity = measure(pairs, [get_extractor("psnr_hma:color=true")])[0][:, 0]
     scores = 100 * expit((fidelity - 30) / 5) + np.random.default_rng(rng).normal(0, 3, len(database))
     return with_scores(database, scores, higher_is_better=True, evidence="simulated", note=_OBSERVER)

@@ -8,7 +8,7 @@ import pandas as pd
 from .._errors import IQAError
 from .._files import data_folder
 from .._types import PathLike
-from ._demo import demo_database
+from ._demo import DEMOS, demo_database
 from ._layouts import read_list
 from ._locating import DatabaseIndex, tid_edition_in
 from ._manifest import read_manifest
@@ -49,10 +49,10 @@ def load_database(
     (12, 'simulated')
     """
     path = Path(name_or_csv)
-    if str(name_or_csv).lower() == "demo":
-        return demo_database()
+    if str(name_or_csv).lower() in DEMOS:
+        return DEMOS[str(name_or_csv).lower()]()
     if not path.suffix and len(path.parts) == 1:
-        source = get_source(path.name, also=("demo", "the path of a CSV file"))
+        source = get_source(path.name, also=(*DEMOS, "the path of a CSV file"))
         return read_public(source, DatabaseIndex(data_folder(root)), require_images=require_images)
     if not path.is_file():
         raise IQAError(f"{path}: no such file. Give a CSV or xlsx file, or a name from `iqa data list`.")

@@ -44,7 +44,10 @@ def is_list_of(source: Source, path: Path) -> bool:
         rows = read_list(path)
     except IQAError:
         return False
-    return {"image", "reference", "score"} <= set(rows) and len(rows) > 0 and all(map(source.parse, rows["image"]))
+    # Anyone's photographs can be called images/1.jpg, so only the list's own name tells that it is this one.
+    is_wild = source.name == "live_wild" and path.name.lower().endswith("live_challenge.txt")
+    needed = {"image", "score"} if is_wild else {"image", "reference", "score"}
+    return needed <= set(rows) and len(rows) > 0 and all(map(source.parse, rows["image"]))
 
 
 def keep_present(database: pd.DataFrame) -> pd.DataFrame:
@@ -90,9 +93,11 @@ def read_score_file(source: Source, path: Path, reader: Reader, index: FileIndex
     if present < source.rated and f"{present} of {source.rated}" not in " ".join(notes):
         notes.append(f"This copy has {present} of {source.rated} rated images.")
     note = " ".join(filter(None, notes))
-    return make_database(
+    database = make_database(
         rows, name=source.name, higher_is_better=source.higher_is_better, credit=source.credit, note=note
     )
+    database.attrs["scores"] = notes[0]
+    return database
 
 
 def _not_ours(name: str) -> dict[str, object]:

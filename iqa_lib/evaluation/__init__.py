@@ -5,6 +5,7 @@ from ._agreement import agreement, plcc, srocc
 from ._benchmarking import benchmark, compare_metrics
 from ._cross_validation import Evaluation, evaluate
 from ._extraction import extract_features, score_images
+from ._jackknife import jackknife
 from ._resampling import Interval, image_splits, median_interval, scene_interval, scene_splits, spread_interval
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "extract_features",
     "fit_logistic",
     "image_splits",
+    "jackknife",
     "median_interval",
     "plcc",
     "scene_interval",

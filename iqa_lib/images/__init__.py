@@ -6,7 +6,7 @@ from ._distortions import blur, jpeg, jpeg2000, noise, sharpen
 from ._gamut import gamut_boundary
 from ._geometry import rotate, scale, shift
 from ._masking import calibration_images, calibration_sigma, local_variance, masking_map, shaped_noise
-from ._photographs import PHOTOGRAPHS, photograph
+from ._photographs import PHOTOGRAPHS, example_picture, photograph
 from ._reading import read_image
 from ._renderings import RENDERINGS, render
 
@@ -18,6 +18,7 @@ __all__ = [
     "calibration_images",
     "calibration_sigma",
     "dissimilarity_map",
+    "example_picture",
     "gamut_boundary",
     "jpeg",
     "jpeg2000",

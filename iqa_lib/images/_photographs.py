@@ -3,9 +3,12 @@
 from importlib.util import find_spec
 from pathlib import Path
 
+import numpy as np
+from PIL import Image, ImageOps
+
 from .._errors import IQAError, unknown
-from .._types import Array
-from ._reading import load_pixels
+from .._types import Array, ImageLike
+from ._reading import load_pixels, to_uint8
 
 _FILES = {
     "astronaut": ("skimage", "data/astronaut.png"),
@@ -30,6 +33,18 @@ PHOTOGRAPHS = tuple(_FILES)
 def photograph(name: str, shape: tuple[int, int] | None = None) -> Array:
     """A bundled photograph as uint8, or a crop of (height, width) pixels around its subject.
 
+    Parameters
+    ----------
+    name
+        One of ``PHOTOGRAPHS``.
+    shape
+        By default the whole photograph.
+
+    Returns
+    -------
+    ndarray
+        (H, W, 3), or (H, W) for a grey photograph.
+
     Examples
     --------
     >>> photograph("cat", (200, 300)).shape
@@ -49,3 +64,34 @@ def photograph(name: str, shape: tuple[int, int] | None = None) -> Array:
     top, left = ((have - want) // 16 * 8 for have, want in zip(pixels.shape, shape))
     top = 0 if name in _PORTRAITS else top
     return pixels[top : top + shape[0], left : left + shape[1]].copy()
+
+
+def example_picture(
+    image: ImageLike | None, default: str, shape: tuple[int, int], *, grey: bool = False, colour: bool = False
+) -> Array:
+    """The reader's own picture, or else a bundled one, in the size that a notebook's examples need.
+
+    Parameters
+    ----------
+    image
+        A picture of any size. It is turned upright, resized to cover ``shape``, and cropped around its centre.
+    default
+        The bundled photograph to take if ``image`` is None.
+    shape
+        Height and width.
+    grey, colour
+        Return one plane, or three, whichever the picture has.
+
+    Returns
+    -------
+    ndarray
+        uint8, of that height and width.
+
+    Examples
+    --------
+    >>> example_picture(np.zeros((900, 600), np.uint8), "cat", (200, 300), colour=True).shape
+    (200, 300, 3)
+    """
+    pixels = photograph(default, shape) if image is None else to_uint8(load_pixels(image, upright=True))
+    picture = ImageOps.fit(Image.fromarray(pixels), shape[::-1], Image.Resampling.LANCZOS)
+    return np.array(picture.convert("L" if grey else "RGB" if colour else picture.mode))

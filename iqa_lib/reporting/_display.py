@@ -10,6 +10,8 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
+DPI = 100
+
 
 def say(*sentences: str) -> None:
     """Show sentences as one paragraph of Markdown, so that the numbers in a notebook's prose come from its code."""
@@ -30,6 +32,12 @@ def show_table(table: pd.DataFrame, caption: str = "") -> None:
     display({"text/html": html, "text/plain": plain}, raw=True)
 
 
+def show_caption(caption: str) -> None:
+    display(
+        {"text/markdown": f"**Figure.** {caption}", "text/plain": caption}, raw=True, metadata={"iqa_caption": True}
+    )
+
+
 def show_folded(line: str, more: str) -> None:
     """One line, with the rest behind a click."""
     html = f"<details><summary>{escape(line)}</summary>{escape(more)}</details>" if more else escape(line)
@@ -40,7 +48,7 @@ def rendered(figure: Figure, photographs: bool) -> bytes:
     """The figure as PNG, or as JPEG if it shows photographs. It is closed, so that it does not show twice."""
     stream = io.BytesIO()
     options: dict[str, Any] = {"pil_kwargs": {"quality": 88}} if photographs else {"metadata": {"Software": None}}
-    figure.savefig(stream, format="jpg" if photographs else "png", dpi=100, bbox_inches="tight", **options)
+    figure.savefig(stream, format="jpg" if photographs else "png", dpi=DPI, bbox_inches="tight", **options)
     plt.close(figure)
     return stream.getvalue()
 

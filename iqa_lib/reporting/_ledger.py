@@ -9,7 +9,8 @@ from .._errors import IQAError, unknown
 from .._files import bundled
 
 COLUMNS = ["paper", "claim", "published", "obtained", "low", "high", "data", "evidence", "verdict", "kind", "tolerance"]
-VERDICTS = ("reproduced", "differs", "inconclusive", "not testable")
+COLUMNS += ["test", "level"]
+VERDICTS = ("reproduced", "replicated", "differs", "inconclusive", "too little data", "not testable")
 
 
 def published_claims(paper: str) -> pd.DataFrame:
@@ -61,9 +62,21 @@ def verdict(
 
     Parameters
     ----------
+    published
+        The paper's number as it was printed, or an inequality.
+    obtained, low, high
+        Our value and its 95% interval; NaN for no interval.
+    evidence
+        "human", "derived", "borrowed" or "simulated".
+    comparable
+        False if our result is on other data or another scale.
     tolerance
         Without one, a number only has to lie in our interval, give or take half a unit of its last digit. A wide
         interval passes that test easily, so the ledger always gives a tolerance.
+
+    Returns
+    -------
+    str
 
     Examples
     --------
@@ -91,3 +104,12 @@ def verdict(
     if inside:
         return "reproduced"
     return "differs" if outside else "inconclusive"
+
+
+def ledger_verdict(judged: str, width: float, tolerance: float | None, replication: bool) -> str:
+    """Tell a replication from a reproduction, and a claim that is open from one that could never have passed."""
+    if judged == "reproduced" and replication:
+        return "replicated"
+    if judged == "inconclusive" and tolerance is not None and width > 2 * tolerance:
+        return "too little data"
+    return judged

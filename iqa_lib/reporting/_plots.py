@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from .._types import Array, ImageLike
 from ..evaluation import fit_logistic
 from ..images import read_image
+from ._display import DPI
 
 
 def use_style() -> None:
@@ -32,16 +33,58 @@ def panels(
     return figure, list(axes.flat[:count])
 
 
-def gallery(images: Mapping[str, ImageLike], *, columns: int | None = None, width: float = 2.4) -> Figure:
-    """Pictures side by side under their titles."""
+def gallery(
+    images: Mapping[str, ImageLike], *, columns: int | None = None, width: float = 2.4, zoom: int | None = None
+) -> Figure:
+    """Pictures side by side under their titles.
+
+    Parameters
+    ----------
+    images
+        By title.
+    columns
+        By default, all in one row.
+    width
+        Of each picture, in inches.
+    zoom
+        Instead, show each pixel as exactly this many by this many, so that resampling cannot hide damage.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> figure = gallery({"dark": np.zeros((40, 60)), "light": np.ones((40, 60))}, zoom=2)
+    >>> figure.axes[0].get_window_extent().size.round().tolist()
+    [120.0, 80.0]
+    >>> plt.close(figure)
+    """
     pictures = [read_image(image) for image in images.values()]
-    height = width * max(picture.shape[0] / picture.shape[1] for picture in pictures) + 0.3
-    figure, axes = panels(len(pictures), columns=columns, size=(width, height))
+    if zoom:
+        figure, axes = _exact_panels([picture.shape[:2] for picture in pictures], columns or len(pictures), zoom)
+    else:
+        height = width * max(picture.shape[0] / picture.shape[1] for picture in pictures) + 0.3
+        figure, axes = panels(len(pictures), columns=columns, size=(width, height))
     for ax, title, picture in zip(axes, images, pictures):
-        ax.imshow(picture, cmap="gray", vmin=0, vmax=255 if picture.dtype == np.uint8 else 1)
+        white = 255 if picture.dtype == np.uint8 else 1
+        ax.imshow(picture, cmap="gray", vmin=0, vmax=white, interpolation="nearest" if zoom else None)
         ax.set_title(title)
         ax.set_axis_off()
     return figure
+
+
+def _exact_panels(shapes: list[tuple[int, ...]], columns: int, zoom: int) -> tuple[Figure, list[Axes]]:
+    """Axes placed on whole pixels of the figure."""
+    rows, gap, title = math.ceil(len(shapes) / columns), 10, 40
+    cell_height, cell_width = np.max(shapes, axis=0) * zoom + (title, gap)
+    total = np.array([columns * cell_width, rows * cell_height])
+    figure, axes = plt.figure(figsize=tuple(total / DPI), dpi=DPI, layout="none"), []
+    for position, (height, width) in enumerate(shapes):
+        row, column = divmod(position, columns)
+        corner = np.array([column * cell_width, (rows - row) * cell_height - title - height * zoom])
+        axes.append(figure.add_axes((*corner / total, width * zoom / total[0], height * zoom / total[1])))
+    return figure, axes
 
 
 def plot_fit(

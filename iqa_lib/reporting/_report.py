@@ -1,27 +1,34 @@
 """Everything that one run of a notebook leaves behind."""
 
+import io
 import math
 import platform
 import re
 import sys
+from collections.abc import Iterable
+from contextlib import redirect_stderr
 from importlib.metadata import version
+from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
 from IPython.display import Image, display
 from matplotlib.figure import Figure
 
-from .._errors import IQAError, unknown
+from .._errors import IQAError, NeedsImagesError, unknown
 from .._files import results_folder
 from .._text import to_csv, to_latex
 from .._types import PathLike
 from .._version import __version__
 from ..databases import describe
+from ..databases._public import MissingDatabaseError
 from ..databases._table import EVIDENCE, evidence_of
-from ._display import rendered, show_folded, show_table
-from ._ledger import COLUMNS, published_claims, verdict
+from ..subjective import find_votes
+from ._display import rendered, say, show_caption, show_folded, show_table
+from ._ledger import COLUMNS, ledger_verdict, published_claims, verdict
+from ._levels import LEVELS, best_at_hand, level_of
 from ._plots import use_style
-from ._storage import store_results
+from ._storage import YOURS, store_results
 
 _PACKAGES = ("numpy", "scipy", "scikit-learn", "scikit-image", "pandas", "numba", "pillow", "pywavelets", "pyswarms")
 
@@ -29,8 +36,9 @@ _PACKAGES = ("numpy", "scipy", "scikit-learn", "scikit-image", "pandas", "numba"
 class Report:
     """Collects a notebook's figures, tables and claims. ``finish`` writes them all at once.
 
-    If the notebook's folder holds results on human scores that this run lacks, or a full run while this one is
-    quick, the new results go to a subfolder (demo, other or quick) instead.
+    Committed results are never replaced: a run that would do so goes to the subfolder `yours`. If the folder holds
+    results on human scores that this run lacks, or a full run while this one is quick, the new results go to a
+    subfolder (demo, other or quick) too.
 
     Parameters
     ----------
@@ -38,22 +46,94 @@ class Report:
         The notebook's name, such as "01_biqi".
     out
         By default ``$IQA_OUT``, then ``figures``.
+    quick, all_repeats
+        Which of :meth:`sizes` to take.
+    level
+        "images", "measurements" or "demo". By default the first of these that is at hand.
+    data_dir
+        By default ``$IQA_DATA``, then ``data/raw``.
     **settings
         Recorded in ``run.json``.
     """
 
     def __init__(
-        self, name: str, out: PathLike | None = None, *, seed: int = 0, quick: bool = False, **settings: Any
+        self,
+        name: str,
+        out: PathLike | None = None,
+        *,
+        seed: int = 0,
+        quick: bool = False,
+        all_repeats: bool = False,
+        level: str | None = None,
+        data_dir: PathLike | None = None,
+        **settings: Any,
     ) -> None:
         use_style()
         self._name, self._out, self._paper = name, results_folder(out), name.partition("_")[0]
         self._record: dict[str, Any] = {"format": "iqa-run/1", "notebook": name, "seed": seed, "quick": quick}
-        self._record["settings"] = settings
+        self._record |= {"all_repeats": all_repeats and not quick, "settings": settings}
+        # A release's program may have used the name `level` for a setting of its own.
+        if not isinstance(level, str | None):
+            settings["level"], level = level, None
+        if level is not None and level not in LEVELS:
+            raise unknown("level", level, LEVELS)
+        self._asked_level, self._data_dir = level, data_dir
+        self._levels: set[str] = set()
+        self._missing: dict[str, str] = {}
+        self._skipped: dict[str, str] = {}
         self._data: dict[str, dict[str, Any]] = {}
         self._files: dict[str, bytes] = {}
         self._published = published_claims(self._paper)
         self._results: dict[str, dict[str, Any]] = {}
         self._credited: set[str] = set()
+
+    @property
+    def level(self) -> str:
+        """The level of the databases that have been used so far."""
+        return " and ".join(sorted(self._levels - {"demo"})) or "demo"
+
+    def sizes(self, **choices: tuple[Any, Any, Any]) -> SimpleNamespace:
+        """Pick each size from its values for a run with all the repeats, a usual run and a quick one."""
+        column = 2 if self._record["quick"] else 0 if self._record["all_repeats"] else 1
+        fewer = [name for name, values in choices.items() if column == 1 and values[1] != values[0]]
+        if fewer and not self._record.get("fewer_repeats"):
+            self._record["fewer_repeats"] = True
+            show_folded("This run makes fewer repeats than the committed one. `all_repeats = True` makes them all.", "")
+        return SimpleNamespace(**{name: values[column] for name, values in choices.items()})
+
+    def database(
+        self, name: PathLike, *, require_images: bool = True, needs: Iterable[str] | bool = True
+    ) -> pd.DataFrame | None:
+        """A database with its images if they are here, or else with our measurements of them, or else None.
+
+        Parameters
+        ----------
+        name
+            As for ``load_database``.
+        require_images
+            If False, all of its scores, with or without images.
+        needs
+            Metrics that must be among the measurements; or False, if only the pixels will do.
+        """
+        try:
+            return best_at_hand(name, self._data_dir, self._asked_level, require_images, needs)
+        except NeedsImagesError as error:
+            say(str(error))
+            self._missing[str(name)] = str(error)
+        except MissingDatabaseError as error:
+            self._missing[str(name)] = str(error)
+        return None
+
+    def votes(self, name: str) -> pd.DataFrame | None:
+        """A published set of raw votes, if it is in the data folder."""
+        with redirect_stderr(io.StringIO()):
+            return None if self._asked_level == "demo" else find_votes(name, self._data_dir)
+
+    def skip(self, what: str, needs: str) -> None:
+        """Say in a line that a part is left out for want of data, and name it in the closing report."""
+        needs = needs.removeprefix("needs ").rstrip(".")
+        self._skipped[what] = needs
+        say(f"*Skipped: {what}. It needs {needs}.*")
 
     @property
     def published(self) -> pd.Series:
@@ -70,21 +150,33 @@ class Report:
         else:
             size = f"{len(data)} images of {data['scene'].nunique()} scenes"
             about = describe(data).replace(data.attrs["name"], name, 1)
+        self._announce(level_of(data))
         if name not in self._data:
             show_folded(f"{name} [{evidence}]: {size}. {'' if credit in self._credited else credit}".strip(), note)
         self._credited.add(credit)
         self._data[name] = {"name": name, "evidence": evidence, "rows": len(data), "description": about}
         return evidence
 
-    def figure(self, figure: Figure, name: str, evidence: str | None, *, photographs: bool = False) -> None:
+    def _announce(self, level: str | None) -> None:
+        if level is None or level in self._levels or (level == "demo" and self._levels):
+            return
+        self._levels.add(level)
+        reasons = [f"{name}: {why}" for name, why in self._missing.items() if level == "demo" and not self._asked_level]
+        say(f"**Level: {level}.** {LEVELS[level]}", *reasons[:1])
+
+    def figure(
+        self, figure: Figure, name: str, evidence: str | None, *, caption: str = "", photographs: bool = False
+    ) -> None:
         """Show and keep a figure, stamped with its evidence. None is for illustrations that involve no scores.
 
-        A figure of ``photographs`` is kept as JPEG, to keep the notebook small.
+        The ``caption`` says what to see. With ``photographs`` it is kept as JPEG, which is too coarse for damage.
         """
         if evidence is not None:
             figure.text(1, 0, f"evidence: {_checked(evidence)}", ha="right", va="top", color="0.35", fontsize=8)
         picture = self._files[f"{name}.{'jpg' if photographs else 'png'}"] = rendered(figure, photographs)
         display(Image(picture, format="jpeg" if photographs else "png", alt=name.replace("_", " ")))
+        if caption:
+            show_caption(caption)
 
     def table(self, table: pd.DataFrame, name: str, evidence: str | None = None, *, show: bool = True) -> None:
         """Show and keep a table, as CSV and LaTeX. Without ``evidence``, it must have a column of that name."""
@@ -111,15 +203,27 @@ class Report:
         data: str = "arithmetic",
         evidence: str = "derived",
         comparable: bool = True,
+        replication: bool = False,
     ) -> None:
-        """Enter our result for a published claim. It is not ``comparable`` if on other data or another scale."""
+        """Enter our result for a published claim.
+
+        It is not ``comparable`` if it is on another scale, and a ``replication`` if other people's ratings test it.
+        """
         if key not in self._published.index:
             raise unknown("claim", key, self._published.index)
         published, tolerance = self._published.loc[key, ["published", "tolerance"]]
         values = {"obtained": float(obtained), "low": float(low), "high": float(high)}
         tolerance = None if math.isnan(tolerance) else tolerance
         judged = verdict(published, **values, evidence=_checked(evidence), comparable=comparable, tolerance=tolerance)
-        self._results[key] = values | {"data": data, "evidence": evidence, "verdict": judged}
+        test = "" if judged == "not testable" else "replication" if replication else "reproduction"
+        judged = ledger_verdict(judged, high - low, tolerance, replication)
+        self._results[key] = values | {"data": data, "evidence": evidence, "verdict": judged, "test": test}
+
+    def withhold(self, key: str, why: str) -> None:
+        """Give a claim no verdict, because its sample is too small. ``why`` says how much more it takes."""
+        if key not in self._published.index:
+            raise unknown("claim", key, self._published.index)
+        self._results[key] = {"data": why, "verdict": "too little data"}
 
     def enter(
         self,
@@ -129,6 +233,7 @@ class Report:
         data: str = "arithmetic",
         evidence: str = "derived",
         comparable: bool = True,
+        replication: bool = False,
     ) -> pd.DataFrame:
         """Enter a tidy table of results, and return it with the columns `paper` and `verdict`.
 
@@ -139,16 +244,22 @@ class Report:
         key
             Builds each row's key from its columns and index, as in "srocc/{method}/{subset}". Rows for which the
             paper has no number are passed over. Without it, the index holds the keys, and each must be known.
-        data, evidence, comparable
+        data, evidence, comparable, replication
             As for :meth:`claim`.
         """
         table = table.to_frame("value") if isinstance(table, pd.Series) else table
         rows = table.reset_index().to_dict("records")
         keys = list(table.index) if key is None else [key.format(**row) for row in rows]
+        about: dict[str, Any] = {
+            "data": data,
+            "evidence": evidence,
+            "comparable": comparable,
+            "replication": replication,
+        }
         for name, row in zip(keys, rows):
             if key is None or name in self._published.index:
                 ends = row.get("low", math.nan), row.get("high", math.nan)
-                self.claim(name, row["value"], *ends, data=data, evidence=evidence, comparable=comparable)
+                self.claim(name, row["value"], *ends, **about)
         verdicts = self.claims()["verdict"].reindex(keys).fillna("")
         return table.assign(paper=self.published.reindex(keys).to_numpy(), verdict=verdicts.to_numpy())
 
@@ -157,7 +268,8 @@ class Report:
         rows = {}
         for key, claim in self._published[self._published["kind"] != ""].iterrows():
             untested = {"data": f"needs {claim['needs'] or 'data that is absent'}", "verdict": "not testable"}
-            rows[key] = {**claim, "paper": self._paper, "evidence": "", **self._results.get(key, untested)}
+            rows[key] = {**claim, "paper": self._paper, "evidence": "", "test": "", "level": self.level}
+            rows[key] |= self._results.get(key, untested)
         return pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), dtype=str), columns=COLUMNS)
 
     def show_claims(self, pattern: str = "", *, kind: str | None = None) -> None:
@@ -178,9 +290,12 @@ class Report:
         versions = {"iqa-lib": __version__, "python": platform.python_version()} | {
             name: version(name) for name in _PACKAGES
         }
-        record = {**self._record, "data": list(self._data.values()), "versions": versions}
+        record = self._record | {"level": self.level, "data": list(self._data.values())}
+        record |= {"missing": self._missing, "skipped": self._skipped, "versions": versions}
         folder = store_results(self._out, self._name, self._files, record).relative_to(self._out).as_posix()
-        if folder != self._name:
+        if self._levels == {"demo"}:
+            say(f"**Level: demo.** {LEVELS['demo']}")
+        if folder not in (self._name, f"{YOURS}/{self._name}"):
             print("The results folder holds a stronger run of this notebook, which was left as it is.", file=sys.stderr)
         text = f"Saved {len(self._files)} files under {folder}/ in the results folder."
         display({"text/plain": text}, raw=True, metadata={"iqa_folder": folder})

@@ -1,6 +1,7 @@
 """Where a run's results go, so that a weaker run never replaces a stronger one."""
 
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,16 @@ from .._text import csv_line
 from ._ledger import COLUMNS
 
 RECORD = "run.json"
+YOURS = "yours"
 
 
 def store_results(out: Path, name: str, files: Mapping[str, bytes], record: dict[str, Any]) -> Path:
     """Replace the notebook's folder in one step, rebuild the ledger beside it, and return the folder."""
+    publishing = bool(os.environ.get("IQA_PUBLISH"))
+    if is_committed(out / name) and not publishing:
+        out = out / YOURS
+    if publishing and not _would_weaken(out / name / RECORD, record):
+        record = record | {"committed": True}
     if _would_weaken(out / name / RECORD, record):
         out = out / ("quick" if record["quick"] else "other" if _human_data(record) else "demo")
     with staged_folder(out / name) as staging:
@@ -23,11 +30,18 @@ def store_results(out: Path, name: str, files: Mapping[str, bytes], record: dict
     return out / name
 
 
+def is_committed(folder: Path) -> bool:
+    try:
+        return json.loads((folder / RECORD).read_text(encoding="utf-8"))["committed"] is True
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
 def _join_ledgers(out: Path) -> None:
     lines = [csv_line(COLUMNS)]
     for path in sorted(out.glob("[0-9][0-9]_*/claims.csv")):
         header, *rows = path.read_text(encoding="utf-8").splitlines()
-        missing = len(COLUMNS) - len(header.split(","))  # the first release had neither kind nor tolerance
+        missing = len(COLUMNS) - len(header.split(","))  # earlier releases had fewer columns
         lines += [row + "," * missing + "\n" for row in rows]
     write_atomically(out / "claims.csv", "".join(lines))
 

@@ -1,5 +1,6 @@
-"""Two habits of every notebook: sizes are set once, and a plain version is held against the library."""
+"""Habits of every notebook: a plain version is held against the library, and an exercise against its answer."""
 
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
@@ -38,3 +39,41 @@ def check(by_hand: Array | float, library: Array | float, *, tolerance: float = 
     if ours.shape != theirs.shape or not np.allclose(ours, theirs, rtol=0, atol=tolerance):
         raise IQAError(f"{both} They differ by more than {tolerance:g}. If your change was meant, delete this check.")
     print(both, "They agree." if shown[0] == shown[1] else f"They agree to within {tolerance:g}.")
+
+
+def check_answer(answer: Callable[[], Any], expected: Any, *, tolerance: float = 1e-6) -> None:
+    """Tell a student whether an exercise is right. It never raises, so "Run All" goes on.
+
+    Parameters
+    ----------
+    answer
+        A function that gives the student's answer. None or ``...`` means that there is none yet.
+    expected
+        A number, an array, or anything else that can be compared for equality.
+    tolerance
+        For numbers.
+
+    Examples
+    --------
+    >>> check_answer(lambda: 0.1 + 0.2, 0.3)
+    Right.
+    >>> check_answer(lambda: ..., 0.3)
+    Not yet answered.
+    """
+    try:
+        given = answer()
+        if given is None or given is ...:
+            print("Not yet answered.")
+        elif _is_same(given, expected, tolerance):
+            print("Right.")
+        else:
+            print(f"Not right yet: your answer is {np.array2string(np.asarray(given), precision=4, threshold=8)}.")
+    except Exception as error:  # a student's code can fail in any way
+        print(f"Not yet answered: {type(error).__name__}: {error}")
+
+
+def _is_same(given: Any, expected: Any, tolerance: float) -> bool:
+    ours, theirs = np.asarray(given), np.asarray(expected)
+    if ours.dtype.kind in "iuf" and theirs.dtype.kind in "iuf":
+        return ours.shape == theirs.shape and bool(np.allclose(ours, theirs, rtol=0, atol=tolerance))
+    return np.array_equal(ours, theirs)

@@ -8,6 +8,7 @@ import numpy as np
 from PIL import Image
 
 from ..._errors import IQAError
+from ..._measurements.handles import is_handle, needs_images
 from ..._types import Array, ImageLike, Pixels
 from ._arrays import stored_array
 from ._decoding import decode_file
@@ -29,6 +30,8 @@ def name_of(image: ImageLike, role: str = "image") -> str:
 
 
 def load_stored(image: Any, name: str, max_megapixels: float | None) -> Stored:
+    if is_handle(image):
+        raise needs_images(image, "No pixel of a rated image is stored")
     limit = SizeLimit(name, max_megapixels)
     if isinstance(image, str | os.PathLike) or is_open_file(image):
         stored = decode_file(image, limit)
