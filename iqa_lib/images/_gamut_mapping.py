@@ -3,17 +3,17 @@
 import numpy as np
 import scipy  # loads each part on first use
 
-from .._jit import kernel
+from .._kernels.colour import nearest_in_cube
 from .._types import Array
-from ._display import KNEE, xyz_to_lab
+from ._display import xyz_to_lab
 from ._gamut import Gamut
 
 
 def clip_to_nearest(lab: Array, target: Gamut) -> Array:
     """Move each colour outside the target to the colour inside at the least ΔE."""
     cube, outside = target.cube(lab), ~target.contains(lab)
-    to_xyz = np.linalg.inv(target.to_cube)
-    nearest = _nearest(lab[:, outside].T.copy(), np.clip(cube[:, outside].T, 0, 1).copy(), to_xyz, target.origin)
+    to_xyz, start = np.linalg.inv(target.to_cube), np.clip(cube[:, outside].T, 0, 1).copy()
+    nearest = nearest_in_cube(lab[:, outside].T.copy(), start, to_xyz, target.origin)
     mapped = lab.copy()
     mapped[:, outside] = _lab_of(nearest.T, target)
     return mapped
@@ -21,31 +21,6 @@ def clip_to_nearest(lab: Array, target: Gamut) -> Array:
 
 def _lab_of(cube: Array, gamut: Gamut) -> Array:
     return xyz_to_lab(np.linalg.solve(gamut.to_cube, cube - gamut.origin[:, None]))
-
-
-@kernel
-def _nearest(wanted: Array, cube: Array, to_xyz: Array, origin: Array) -> Array:
-    """Gauss-Newton inside the unit cube, each step solved one channel at a time."""
-    f, slope = np.empty(3), np.empty((3, 3))
-    for n in range(len(cube)):
-        for _ in range(6):
-            for k in range(3):
-                value = 0.0
-                for c in range(3):
-                    value += to_xyz[k, c] * (cube[n, c] - origin[c])
-                f[k] = np.cbrt(value) if value > KNEE**3 else value / (3 * KNEE**2) + 4 / 29
-                for c in range(3):
-                    slope[k, c] = to_xyz[k, c] / (3 * max(f[k], KNEE) ** 2)
-            L = wanted[n, 0] - (116 * f[1] - 16)
-            a, b = wanted[n, 1] - 500 * (f[0] - f[1]), wanted[n, 2] - 200 * (f[1] - f[2])
-            for turn in range(24):
-                c = turn % 3
-                dL, da, db = 116 * slope[1, c], 500 * (slope[0, c] - slope[1, c]), 200 * (slope[1, c] - slope[2, c])
-                best = cube[n, c] + (L * dL + a * da + b * db) / (dL * dL + da * da + db * db)
-                step = min(max(best, 0.0), 1.0) - cube[n, c]
-                cube[n, c] += step
-                L, a, b = L - step * dL, a - step * da, b - step * db
-    return cube
 
 
 def sgck(lab: Array, source: Gamut, target: Gamut) -> Array:

@@ -47,15 +47,31 @@ RENDERINGS: Mapping[str, Rendering] = MappingProxyType(
 
 
 def render(image: ImageLike, rendering: str, strength: float, *, display: Display = SRGB) -> Array:
-    """Render an image in one of the ways of ``RENDERINGS``. Returns uint8.
+    """Render an image in one of the ways of ``RENDERINGS``.
 
     Parameters
     ----------
+    image
+        Grey or colour.
+    rendering
+        A key of ``RENDERINGS``, such as "chroma", "sgck" or "blur".
     strength
         For vividness, depth, clarity and chroma, the factor on that CIELAB attribute: hue is kept, and a colour
         stops at the gamut boundary. For saturation and contrast, a factor. For brighten and darken, the exponent
         of a tone curve. For mean_shift, grey levels. For min_delta_e and sgck, the share by which the gamut
         shrinks. For the spatial ones, the argument of ``blur``, ``jpeg``, ``jpeg2000`` and ``sharpen``.
+    display
+        Whose colours and gamut the CIELAB renderings work in. By default sRGB.
+
+    Returns
+    -------
+    ndarray
+        uint8, of the image's height and width.
+
+    References
+    ----------
+    .. [1] N. Xu, Y. Zhu, M. R. Luo, X. Qu, "A comprehensive image quality dataset to compare no-reference and
+       with-reference image quality assessment", Table 1 and Eq. 1-4.
 
     Examples
     --------

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._errors import IQAError
-from .._jit import kernel
+from .._kernels.colour import neighbour_differences
 from .._readers.images._pixels import name_of
 from .._types import Array, Grey, ImageLike, Pixels
 from ..images._display import SRGB, Display, lab_planes
@@ -25,6 +25,18 @@ def color_attributes(image: ImageLike, *, display: Display = SRGB) -> dict[str, 
 
     There is no authors' code. Our conventions: windows and neighbours stay inside the image, deviations divide
     by n - 1, and an edge is a squared Sobel magnitude over four times its mean (CS9 is 0 without any).
+
+    Parameters
+    ----------
+    image
+        Grey or colour, of at least 9x9 pixels.
+    display
+        The display that shows it, which sets its colours and the gamut. By default sRGB.
+
+    Returns
+    -------
+    dict
+        C, CC5, CS9, Cr, Clr, GC, LC and S, in that order. A grey picture has 0 for C, CC5 and Cr.
 
     References
     ----------
@@ -60,7 +72,8 @@ def color_iqm_features(image: Pixels, *, display: Display = SRGB) -> Array:
     ordered, tenth = np.sort(L, axis=None), L.size // 10
     global_contrast = (ordered[-tenth:].mean() - ordered[:tenth].mean()) / 100
     contrasts = _deviation(chroma, 5).mean(), _edge_contrast(L)
-    return np.array([chroma.mean(), *contrasts, chroma_ratio, clarity_ratio, global_contrast, *_differences(lab)])
+    differences = neighbour_differences(lab)
+    return np.array([chroma.mean(), *contrasts, chroma_ratio, clarity_ratio, global_contrast, *differences])
 
 
 def _deviation(plane: Grey, size: int, where: Array | slice = slice(None)) -> Array:
@@ -73,24 +86,3 @@ def _edge_contrast(L: Grey) -> float:
     power = gradient_magnitude(L, (1.0, 2.0, 1.0), "replicate") ** 2
     edges = (power > 4 * power.mean())[4:-4, 4:-4]
     return float(_deviation(L, 9, edges).mean()) if edges.any() else 0.0
-
-
-@kernel
-def _differences(lab: Array) -> tuple[float, float]:
-    """Mean |ΔL| and mean ΔE over the 24 offsets. Opposite offsets give the same pairs, so 12 do."""
-    _, height, width = lab.shape
-    lightness = colour = 0.0
-    for i in range(height):
-        for down in range(min(3, height - i)):
-            for across in range(-2 if down else 1, 3):
-                here, there, count = np.uint64(max(0, -across)), np.uint64(max(0, across)), width - abs(across)
-                row_lightness = row_colour = 0.0
-                for j in range(count):
-                    p, q = here + np.uint64(j), there + np.uint64(j)
-                    dL = lab[0, i, p] - lab[0, i + down, q]
-                    da, db = lab[1, i, p] - lab[1, i + down, q], lab[2, i, p] - lab[2, i + down, q]
-                    row_lightness += abs(dL)
-                    row_colour += np.sqrt(dL * dL + da * da + db * db)
-                lightness += row_lightness / (12 * count * (height - down))
-                colour += row_colour / (12 * count * (height - down))
-    return lightness, colour

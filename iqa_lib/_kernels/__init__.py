@@ -1,0 +1,1 @@
+"""Compiled loops, which the methods call by name."""

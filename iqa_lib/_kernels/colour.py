@@ -1,0 +1,106 @@
+"""The compiled loops behind gamuts and the colour attributes."""
+
+import numpy as np
+
+from .._jit import kernel
+from .._types import Array
+
+_KNEE = 6 / 29  # below it, CIELAB's cube root gives way to a straight line
+_STEP = 3.0  # ΔE. Near yellow the gamut is not convex, so rays march to their first exit before bisecting
+_HALVINGS = 5
+_LANES = 32
+
+
+@kernel
+def first_exit(start: Array, direction: Array, rows: tuple[float, ...]) -> Array:
+    """How far each (3, n) ray of CIELAB runs inside the gamut whose affine map to the unit cube is ``rows``."""
+    out = np.empty(start.shape[1])
+    ray, inside, marching = np.zeros((6, _LANES)), np.empty(_LANES), np.empty(_LANES)
+    for first in range(0, out.size, _LANES):
+        count = min(_LANES, out.size - first)
+        for n in range(count):
+            L, a, b = start[0, first + n], start[1, first + n], start[2, first + n]
+            dL, da, db = direction[0, first + n], direction[1, first + n], direction[2, first + n]
+            # CIELAB's three cube roots are linear along the ray.
+            ray[1, n], ray[4, n] = (L + 16) / 116, dL / 116
+            ray[0, n], ray[3, n] = ray[1, n] + a / 500, ray[4, n] + da / 500
+            ray[2, n], ray[5, n] = ray[1, n] - b / 200, ray[4, n] - db / 200
+            inside[n], marching[n] = 0.0, abs(dL) + abs(da) + abs(db) > 0
+        marching[count:] = 0.0
+        while _advance(ray, rows, _STEP, inside, marching):
+            pass
+        for halving in range(_HALVINGS):
+            marching[:] = 1.0
+            _advance(ray, rows, _STEP / 2 ** (halving + 1), inside, marching)
+        for n in range(count):
+            out[first + n] = inside[n] + _STEP / 2 ** (_HALVINGS + 1) if inside[n] > 0 else 0.0
+    return out
+
+
+@kernel
+def _advance(ray: Array, m: tuple[float, ...], step: float, inside: Array, marching: Array) -> bool:
+    """Step each marching ray if that keeps it in the gamut, else stop it. True while any still marches."""
+    moved = 0.0
+    for n in range(inside.size):
+        t = inside[n] + step
+        x, y, z = _cube(ray[0, n] + t * ray[3, n]), _cube(ray[1, n] + t * ray[4, n]), _cube(ray[2, n] + t * ray[5, n])
+        r = m[0] * x + m[1] * y + m[2] * z + m[3]
+        g = m[4] * x + m[5] * y + m[6] * z + m[7]
+        b = m[8] * x + m[9] * y + m[10] * z + m[11]
+        within = (abs(r - 0.5) <= 0.5 + 1e-9) & (abs(g - 0.5) <= 0.5 + 1e-9) & (abs(b - 0.5) <= 0.5 + 1e-9)
+        going = marching[n] if within else 0.0
+        marching[n] = going
+        inside[n] += going * step
+        moved += going
+    return moved > 0
+
+
+@kernel
+def _cube(f: float) -> float:
+    return f * f * f if f > _KNEE else 3 * _KNEE**2 * (f - 4 / 29)
+
+
+@kernel
+def nearest_in_cube(wanted: Array, cube: Array, to_xyz: Array, origin: Array) -> Array:
+    """Gauss-Newton inside the unit cube, each step solved one channel at a time."""
+    f, slope = np.empty(3), np.empty((3, 3))
+    for n in range(len(cube)):
+        for _ in range(6):
+            for k in range(3):
+                value = 0.0
+                for c in range(3):
+                    value += to_xyz[k, c] * (cube[n, c] - origin[c])
+                f[k] = np.cbrt(value) if value > _KNEE**3 else value / (3 * _KNEE**2) + 4 / 29
+                for c in range(3):
+                    slope[k, c] = to_xyz[k, c] / (3 * max(f[k], _KNEE) ** 2)
+            L = wanted[n, 0] - (116 * f[1] - 16)
+            a, b = wanted[n, 1] - 500 * (f[0] - f[1]), wanted[n, 2] - 200 * (f[1] - f[2])
+            for turn in range(24):
+                c = turn % 3
+                dL, da, db = 116 * slope[1, c], 500 * (slope[0, c] - slope[1, c]), 200 * (slope[1, c] - slope[2, c])
+                best = cube[n, c] + (L * dL + a * da + b * db) / (dL * dL + da * da + db * db)
+                step = min(max(best, 0.0), 1.0) - cube[n, c]
+                cube[n, c] += step
+                L, a, b = L - step * dL, a - step * da, b - step * db
+    return cube
+
+
+@kernel
+def neighbour_differences(lab: Array) -> tuple[float, float]:
+    """Mean |ΔL| and mean ΔE over the 24 offsets. Opposite offsets give the same pairs, so 12 do."""
+    _, height, width = lab.shape
+    lightness = colour = 0.0
+    for i in range(height):
+        for down in range(min(3, height - i)):
+            for across in range(-2 if down else 1, 3):
+                here, there, count = np.uint64(max(0, -across)), np.uint64(max(0, across)), width - abs(across)
+                row_lightness = row_colour = 0.0
+                for j in range(count):
+                    p, q = here + np.uint64(j), there + np.uint64(j)
+                    dL = lab[0, i, p] - lab[0, i + down, q]
+                    da, db = lab[1, i, p] - lab[1, i + down, q], lab[2, i, p] - lab[2, i + down, q]
+                    row_lightness += abs(dL)
+                    row_colour += np.sqrt(dL * dL + da * da + db * db)
+                lightness += row_lightness / (12 * count * (height - down))
+                colour += row_colour / (12 * count * (height - down))
+    return lightness, colour
