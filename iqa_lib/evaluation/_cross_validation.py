@@ -1,6 +1,7 @@
 """Train and test an estimator over many splits."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -12,7 +13,7 @@ from .._errors import IQAError
 from .._parallel import parallel_map
 from .._types import Array
 from ..databases._table import rated_scores
-from ..learning._two_stage import fit_with
+from ..learning._two_stage import fit_each
 from ._agreement import agreement
 from ._resampling import Split, median_interval
 
@@ -65,10 +66,66 @@ def evaluate(
     ----------
     estimator
         Any scikit-learn regressor; or None if ``features`` are already predictions, such as aligned PSNR.
+    features
+        A row for each row of the database.
+    splits
+        Pairs of training rows and test rows, such as :func:`scene_splits` makes.
     parameters
         Of the logistic behind PLCC and RMSE: 4 or 5.
     by_distortion
         Also measure each distortion that has at least six test images.
+
+    Returns
+    -------
+    Evaluation
+        The agreement and the predictions of every split.
+
+    Examples
+    --------
+    >>> from iqa_lib.evaluation import scene_splits
+    >>> from iqa_lib.learning import LogisticMapping
+    >>> table = pd.DataFrame({"scene": list("abcd") * 6, "distortion": "blur", "score": np.arange(24.0)})
+    >>> result = evaluate(LogisticMapping(), -table[["score"]], table, scene_splits(table, train=2, repeats=3))
+    >>> result.agreement.query("subset == 'all'").srocc.round(3).tolist()
+    [1.0, 1.0, 1.0]
+    """
+    options: dict[str, Any] = {"parameters": parameters, "by_distortion": by_distortion}
+    return evaluate_each({"only": estimator}, features, database, splits, **options)["only"]
+
+
+def evaluate_each(
+    estimators: Mapping[str, Any],
+    features: Array,
+    database: pd.DataFrame,
+    splits: Sequence[Split],
+    *,
+    parameters: int = 4,
+    by_distortion: bool = True,
+) -> dict[str, Evaluation]:
+    """:func:`evaluate` for several estimators on the same features, without fitting the same part twice.
+
+    Two-stage estimators that differ only in their ``modules``, as BIQI-PURE and BIQI-4D do, share the classifier
+    and the other modules.
+
+    Parameters
+    ----------
+    estimators
+        By name.
+    features, database, splits, parameters, by_distortion
+        As for :func:`evaluate`.
+
+    Returns
+    -------
+    dict
+        An :class:`Evaluation` under each name.
+
+    Examples
+    --------
+    >>> from iqa_lib.learning import LogisticMapping
+    >>> table = pd.DataFrame({"scene": list("ab") * 6, "distortion": "blur", "score": np.arange(12.0)})
+    >>> curves = {"first": LogisticMapping(0), "second": LogisticMapping(1)}
+    >>> list(evaluate_each(curves, table[["score", "score"]], table, [(np.arange(0, 12, 2), np.arange(1, 12, 2))]))
+    ['first', 'second']
     """
     if len(features) != len(database):
         raise IQAError(f"There are {len(features)} rows of features for {len(database)} images. Select both alike.")
@@ -76,32 +133,42 @@ def evaluate(
     data = (np.asarray(features, dtype=float), rated_scores(database), *labels)
     numbered = list(enumerate(splits))
     tasks = [numbered[start : start + _SPLITS_A_TASK] for start in range(0, len(numbered), _SPLITS_A_TASK)]
-    run = partial(_run_splits, estimator=estimator, data=data, parameters=parameters, by_distortion=by_distortion)
+    run = partial(_run_splits, estimators=estimators, data=data, parameters=parameters, by_distortion=by_distortion)
     results = list(parallel_map(run, tasks, label="splits, in tens", processes=len(tasks) > 2))
-    measures, predictions = (pd.concat(part, ignore_index=True) for part in zip(*results))
-    return Evaluation(measures, predictions)
+    return {
+        name: Evaluation(*(pd.concat(part, ignore_index=True) for part in zip(*(task[name] for task in results))))
+        for name in estimators
+    }
 
 
 def _run_splits(
-    splits: list[tuple[int, Split]], estimator: Any, data: tuple[Array, ...], parameters: int, by_distortion: bool
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+    splits: list[tuple[int, Split]],
+    estimators: Mapping[str, Any],
+    data: tuple[Array, ...],
+    parameters: int,
+    by_distortion: bool,
+) -> dict[str, tuple[pd.DataFrame, pd.DataFrame]]:
     X, y, scenes, distortions = data
-    measures, predictions = [], []
+    learners = {name: estimator for name, estimator in estimators.items() if estimator is not None}
+    measures, predictions = defaultdict(list), defaultdict(list)
     for number, (train, test) in splits:
-        columns = {"split": number, "row": test}
-        if estimator is None:
-            predicted = X[test].reshape(len(test))
-        else:
-            fitted = fit_with(estimator, X[train], y[train], groups=scenes[train], distortions=distortions[train])
-            predicted = fitted.predict(X[test])
-            if hasattr(fitted, "distortion_probabilities"):
-                likeliest = fitted.distortion_probabilities(X[test]).argmax(axis=1)
-                columns["predicted_distortion"] = np.array(fitted.distortions_)[likeliest]
-        predictions.append(pd.DataFrame({**columns, "predicted": predicted}))
-        for subset, rows in subsets(distortions[test], by_distortion).items():
-            measured = agreement(predicted[rows], y[test][rows], parameters=parameters)
-            measures.append({"split": number, "subset": subset, **measured})
-    return pd.DataFrame(measures), pd.concat(predictions)
+        fitted = dict(zip(learners, fit_each(learners.values(), X[train], y[train], distortions[train], scenes[train])))
+        for name in estimators:
+            columns = _predict(fitted.get(name), X[test])
+            predictions[name].append(pd.DataFrame({"split": number, "row": test, **columns}))
+            for subset, rows in subsets(distortions[test], by_distortion).items():
+                measured = agreement(columns["predicted"][rows], y[test][rows], parameters=parameters)
+                measures[name].append({"split": number, "subset": subset, **measured})
+    return {name: (pd.DataFrame(measures[name]), pd.concat(predictions[name])) for name in estimators}
+
+
+def _predict(fitted: Any, X: Array) -> dict[str, Array]:
+    if fitted is None:
+        return {"predicted": X.reshape(len(X))}
+    if not hasattr(fitted, "distortion_probabilities"):
+        return {"predicted": fitted.predict(X)}
+    likeliest = np.array(fitted.distortions_)[fitted.distortion_probabilities(X).argmax(axis=1)]
+    return {"predicted_distortion": likeliest, "predicted": fitted.predict(X)}
 
 
 def subsets(distortions: Array, by_distortion: bool) -> dict[str, Array]:

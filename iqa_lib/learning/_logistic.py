@@ -42,6 +42,18 @@ def fit_logistic(predicted: Array, scores: Array, *, parameters: int = 4) -> Log
     An infinite prediction, such as the PSNR of an unchanged image, is placed one standard deviation beyond the
     finite ones. Constant predictions give the mean score.
 
+    Parameters
+    ----------
+    predicted, scores
+        A metric's value and the opinion score of each image.
+    parameters
+        4 or 5.
+
+    Returns
+    -------
+    Logistic
+        The curve with the least squared error. Call it to put a metric's values on the scale of the scores.
+
     References
     ----------
     .. [1] H. R. Sheikh, M. F. Sabir, A. C. Bovik, IEEE TIP 15(11), 2006.

@@ -1,14 +1,13 @@
 """What the support-vector machines share: scaling, the radial kernel, and choosing settings by scene."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
 
 import numpy as np
 from scipy.spatial.distance import cdist
-from sklearn import config_context
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
+from .._errors import IQAError
 from .._types import Array
 from ._checks import checked_features
 
@@ -31,22 +30,32 @@ class RadialMachine(BaseEstimator):
         self.offset_ = -(low + high) / 2 * self.scale_
         X = X * self.scale_ + self.offset_
         distances = cdist(X, X, "sqeuclidean") / X.shape[1]
-        settings = list(product(np.atleast_1d(self.gamma), np.atleast_1d(self.C)))
-        with config_context(assume_finite=True, skip_parameter_validation=True):
-            held_out = np.full((len(settings), len(y), self._outputs()), np.nan)
-            for train, test in self._splits(len(y), groups) if len(settings) > 1 or self._calibrates else ():
-                within, across = distances[np.ix_(train, train)], distances[np.ix_(test, train)]
-                for gamma in np.unique(self.gamma):
-                    K, K_test = np.exp(-gamma * within), np.exp(-gamma * across)
-                    for k in (k for k, setting in enumerate(settings) if setting[0] == gamma):
-                        coefficients, intercept = self._solve(K, y[train], settings[k][1])
-                        held_out[k, test] = K_test @ coefficients + intercept
-            best = int(np.argmin([self._loss(outputs, y) for outputs in held_out]))
-            gamma, self.C_ = map(float, settings[best])
-            coefficients, self.intercept_ = self._solve(np.exp(-gamma * distances), y, self.C_)
+        gamma, self.C_, held_out = self._choose_settings(distances, y, groups)
+        coefficients, self.intercept_ = self._solve(np.exp(-gamma * distances), y, self.C_)
         used = coefficients.any(axis=1)
         self.gamma_, self.support_vectors_, self.coef_ = gamma / X.shape[1], X[used], coefficients[used]
-        return held_out[best]
+        return held_out
+
+    def _choose_settings(self, distances: Array, y: Array, groups: Array | None) -> tuple[float, float, Array]:
+        """The first gamma and C with the least cross-validated loss, and their held-out outputs."""
+        gammas, Cs = np.atleast_1d(self.gamma), np.atleast_1d(self.C)
+        if not (gammas.size and Cs.size and (gammas >= 0).all() and (Cs > 0).all()):
+            raise IQAError(f"C is {self.C} and gamma is {self.gamma}. Give one or more positive numbers for each.")
+        splits = list(self._splits(len(y), groups)) if gammas.size * Cs.size > 1 or self._calibrates else []
+        least = np.inf
+        for gamma in gammas:
+            folds = [(train, test, np.exp(-gamma * distances.take(train, axis=1))) for train, test in splits]
+            for C in Cs:
+                outputs, loss = np.full((len(y), self._outputs()), np.nan), 0.0
+                for train, test, K in folds:
+                    coefficients, intercept = self._solve(K[train], y[train], C)
+                    outputs[test] = K[test] @ coefficients + intercept
+                    loss = self._loss(outputs, y)
+                    if loss >= least:  # the other folds can only add to it
+                        break
+                if loss < least:
+                    least, best = loss, (float(gamma), float(C), outputs)
+        return best
 
     def _splits(self, count: int, groups: Array | None) -> Iterator[tuple[Array, Array]]:
         scene = np.arange(count) if groups is None else np.unique(np.asarray(groups), return_inverse=True)[1]

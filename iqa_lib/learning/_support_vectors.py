@@ -6,11 +6,11 @@ same classes and no model needs pickling.
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from sklearn.base import ClassifierMixin, RegressorMixin
-from sklearn.svm import SVC, SVR, NuSVR
+from sklearn.svm import _libsvm
 
 from .._types import Array
 from ._checks import checked_features
@@ -18,11 +18,19 @@ from ._probabilities import couple_pairs, fit_sigmoid
 from ._radial_machine import RadialMachine, Settings
 
 _TOLERANCE = 0.02  # of the margin, or of the scores' deviation: far below the scores' own error
+_C_SVC, _EPSILON_SVR, _NU_SVR = 0, 3, 4  # LIBSVM's numbers for its machines
 
 
-def _as_given(K: Array, _: Array) -> Array:
-    """Like kernel="precomputed", without the checks of the matrix, which cost as much as a small fit."""
-    return K
+def _train(K: Array, y: Array, kind: int, **settings: float) -> tuple[Array, Array, Array, Array]:
+    """LIBSVM's support rows, their number in each class, their coefficients and the intercepts.
+
+    This is the call that SVC, SVR and NuSVR make. Their checks of the input take several times as long as a fit
+    to a few hundred images. The tests hold the two ways to the same result.
+    """
+    _libsvm.set_verbosity_wrap(0)
+    fitted = _libsvm.fit(K, y.astype(float), kind, "precomputed", tol=_TOLERANCE, **settings)
+    support, _, class_sizes, coefficients, intercepts, *_ = fitted
+    return support, class_sizes, coefficients.T, intercepts
 
 
 class SupportVectorRegressor(RegressorMixin, RadialMachine):
@@ -38,6 +46,17 @@ class SupportVectorRegressor(RegressorMixin, RadialMachine):
         Features to take the logarithm of, such as variances.
     folds
         The number of folds. Pass the scenes to ``fit`` as ``groups``, and none is split across folds.
+
+    References
+    ----------
+    .. [1] B. Schölkopf, A. J. Smola, R. C. Williamson, P. L. Bartlett, "New Support Vector Algorithms", Neural
+       Computation 12(5), 2000.
+
+    Examples
+    --------
+    >>> x = np.linspace(0, 1, 30)[:, None]
+    >>> SupportVectorRegressor(nu=0.5).fit(x, 10 * x[:, 0] ** 2).predict([[0.9]]).round()
+    array([8.])
     """
 
     def __init__(
@@ -61,11 +80,13 @@ class SupportVectorRegressor(RegressorMixin, RadialMachine):
         return self._decisions(X)[:, 0]
 
     def _solve(self, K: Array, y: Array, C: float) -> tuple[Array, Array]:
-        common: dict[str, Any] = {"kernel": _as_given, "C": C, "tol": _TOLERANCE}
-        machine = (SVR(epsilon=0.1, **common) if self.nu is None else NuSVR(nu=self.nu, **common)).fit(K, y)
+        if self.nu is None:
+            support, _, weights, intercept = _train(K, y, _EPSILON_SVR, C=C, epsilon=0.1)
+        else:
+            support, _, weights, intercept = _train(K, y, _NU_SVR, C=C, nu=self.nu)
         coefficients = np.zeros((len(y), 1))
-        coefficients[machine.support_] = machine.dual_coef_.T
-        return coefficients, machine.intercept_
+        coefficients[support] = weights
+        return coefficients, intercept
 
     def _loss(self, outputs: Array, y: Array) -> float:
         return float(np.nansum((outputs[:, 0] - y) ** 2))
@@ -74,7 +95,24 @@ class SupportVectorRegressor(RegressorMixin, RadialMachine):
 class SupportVectorClassifier(ClassifierMixin, RadialMachine):
     """A radial-basis SVM with class probabilities as in LIBSVM: a sigmoid for each pair of classes, coupled.
 
-    The parameters are those of :class:`SupportVectorRegressor`. The sigmoids are fitted on held-out scenes.
+    The sigmoids are fitted on held-out scenes. Of several settings, it takes the one that decides the fewest pairs
+    wrongly there.
+
+    Parameters
+    ----------
+    C, gamma, log_columns, folds
+        As for :class:`SupportVectorRegressor`, whose scaling of the features it shares.
+
+    References
+    ----------
+    .. [1] T.-F. Wu, C.-J. Lin, R. C. Weng, "Probability Estimates for Multi-class Classification by Pairwise
+       Coupling", JMLR 5, 2004: the second method.
+
+    Examples
+    --------
+    >>> x = np.linspace(0, 1, 30)[:, None]
+    >>> SupportVectorClassifier().fit(x, np.repeat(["blur", "jpeg", "noise"], 10)).predict([[0.1], [0.5]]).tolist()
+    ['blur', 'jpeg']
     """
 
     _calibrates = True
@@ -116,12 +154,9 @@ class SupportVectorClassifier(ClassifierMixin, RadialMachine):
         pairs = self._pairs()
         coefficients, intercepts = np.zeros((len(y), len(pairs))), np.zeros(len(pairs))
         if y.min() < y.max():
-            machine = SVC(kernel=_as_given, C=C, tol=_TOLERANCE, random_state=0).fit(K, y)
-            columns = [pairs.index(pair) for pair in combinations(machine.classes_, 2)]
-            sign = -1 if len(columns) == 1 else 1  # scikit-learn turns LIBSVM's sign round for two classes
-            by_pair = pair_coefficients(machine.dual_coef_.T, machine.n_support_)
-            coefficients[np.ix_(machine.support_, columns)] = sign * by_pair
-            intercepts[columns] = sign * machine.intercept_
+            columns = [pairs.index(pair) for pair in combinations(np.unique(y), 2)]
+            support, class_sizes, packed, intercepts[columns] = _train(K, y, _C_SVC, C=C)
+            coefficients[np.ix_(support, columns)] = pair_coefficients(packed, class_sizes)
         return coefficients, intercepts
 
     def _loss(self, outputs: Array, y: Array) -> float:

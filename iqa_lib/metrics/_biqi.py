@@ -13,19 +13,58 @@ from ._distributions import fit_ggd
 def biqi_features(image: Grey, *, wavelet: str = "db9") -> Array:
     """18 features: the variances of the subbands H1, H2, H3, V1, ..., D3, then their shapes.
 
-    The authors' release uses the wavelet "db9"; the paper describes the 9/7 wavelet, "bior4.4".
+    Each subband of a three-level wavelet transform is fitted by a generalised Gaussian (section 2 of [2]_).
+
+    Parameters
+    ----------
+    image
+        Grey levels from 0 to 255.
+    wavelet
+        PyWavelets' name. The authors' release [1]_ uses "db9"; the paper [2]_ describes the 9/7 wavelet, "bior4.4".
+
+    Returns
+    -------
+    ndarray
+        Nine variances, in squared grey levels, and nine shapes from 0.2 to 10.
 
     References
     ----------
     .. [1] A. K. Moorthy, A. C. Bovik, "A Two-Step Framework for Constructing Blind Image Quality Indices",
        IEEE SPL 17(5), 2010.
+    .. [2] A. K. Moorthy, A. C. Bovik, "A Two-Stage Framework for Blind Image Quality Assessment", ICIP 2010.
+
+    Examples
+    --------
+    White noise stays Gaussian, with the shape 2, and an orthogonal wavelet keeps its variance.
+
+    >>> features = biqi_features(np.random.default_rng(0).normal(128, 10, (256, 256)))
+    >>> round(features[0], -1).item(), round(features[9]), len(features)
+    (100.0, 2, 18)
     """
     shapes, variances = zip(*map(fit_ggd, _subbands(image, wavelet).values()))
     return np.array(variances + shapes)
 
 
 def wavelet_subbands(image: ImageLike, *, wavelet: str = "db9") -> dict[str, Array]:
-    """The nine subbands that BIQI fits, by name: orientation H, V or D, and level 1 (finest) to 3."""
+    """The nine subbands that BIQI fits, by name: orientation H, V or D, and level 1 (finest) to 3.
+
+    Parameters
+    ----------
+    image
+        A file or an array. Colour is made grey.
+    wavelet
+        PyWavelets' name of a discrete wavelet.
+
+    Returns
+    -------
+    dict
+        The coefficients of H1, H2, H3, V1, ..., D3.
+
+    Examples
+    --------
+    >>> wavelet_subbands(np.zeros((64, 64), np.uint8), wavelet="haar")["V2"].shape
+    (16, 16)
+    """
     return _subbands(grey(load_pixels(image)), wavelet)
 
 

@@ -12,12 +12,34 @@ _REFITTED = (-927.4240, 850.8986, 0.02354451, 0.01287548, -0.0341479)
 def jpeg_quality(image: Grey) -> float:
     """Quality from about 1 to 10: α + β B^γ1 A^γ2 Z^γ3, from blockiness, activity and zero crossings.
 
+    With d the differences between neighbours in a row, B is the mean |d| across the borders of the 8×8 blocks,
+    A = (8 mean |d| - B) / 7, and Z is the share of neighbouring differences that have opposite signs. Each is
+    averaged with its value down the columns. The constants of [1]_ are α = -245.9, β = 261.9, γ1 = -0.0240,
+    γ2 = 0.0160 and γ3 = 0.0064.
+
     Where the release would take a power of zero or less, we count one grey level in the whole image instead.
+
+    Parameters
+    ----------
+    image
+        Grey levels from 0 to 255, whose blocks start at the top left corner.
+
+    Returns
+    -------
+    float
+        Higher is better. It means little for damage other than JPEG's.
 
     References
     ----------
     .. [1] Z. Wang, H. R. Sheikh, A. C. Bovik, "No-Reference Perceptual Quality Assessment of JPEG Compressed
        Images", ICIP 2002.
+
+    Examples
+    --------
+    >>> from iqa_lib.images import jpeg, photograph
+    >>> camera = photograph("camera", (128, 128))
+    >>> jpeg_quality(jpeg(camera, 10).astype(float)) < jpeg_quality(jpeg(camera, 90).astype(float))
+    True
     """
     return _power_law(image, _ORIGINAL)
 

@@ -4,17 +4,18 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import differential_evolution
 from sklearn.dummy import DummyRegressor
 from sklearn.linear_model import LinearRegression, LogisticRegression
-from sklearn.model_selection import GridSearchCV, GroupKFold
+from sklearn.model_selection import GridSearchCV, GroupKFold, PredefinedSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
-from sklearn.svm import SVC, SVR
+from sklearn.svm import SVC, SVR, NuSVR
 
 from iqa_lib import IQAError, use_workers
-from iqa_lib.evaluation import plcc
+from iqa_lib.evaluation import evaluate, evaluate_each, plcc, scene_splits
 from iqa_lib.learning import LinearCombination, SupportVectorClassifier, SupportVectorRegressor, TwoStageRegressor
 
 rng = np.random.default_rng(0)
@@ -36,6 +37,42 @@ def test_classifier_matches_scikit_learn(rows):
     ours = SupportVectorClassifier(C=8, gamma=1).fit(X[:rows], KINDS[:rows], SCENES[:rows])
     assert np.mean(ours.predict(X[:rows]) == peer.predict(X[:rows])) > 0.97
     np.testing.assert_allclose(ours.predict_proba(X).sum(axis=1), 1)
+
+
+@pytest.mark.parametrize(("nu", "peer"), [(None, SVR(epsilon=0.1)), (0.3, NuSVR(nu=0.3))])
+def test_the_direct_call_of_libsvm_gives_what_scikit_learn_does(nu, peer):
+    ours = SupportVectorRegressor(C=4, gamma=2, nu=nu).fit(X, Y)
+    scaled = X * ours.scale_ + ours.offset_
+    peer.set_params(C=4, gamma=2 / 4, tol=0.02).fit(scaled, (Y - Y.mean()) / Y.std())
+    np.testing.assert_allclose(ours.predict(X), peer.predict(scaled) * Y.std() + Y.mean(), atol=1e-6)
+
+
+def test_the_search_that_stops_early_chooses_as_a_full_one_does():
+    grid, scaled = {"C": [0.1, 4, 64], "gamma": [8, 0.5, 0.02]}, MinMaxScaler((-1, 1)).fit_transform(X)
+    peer = GridSearchCV(SVR(), grid, scoring="neg_mean_squared_error", cv=PredefinedSplit(SCENES % 3))
+    peer.fit(scaled, (Y - Y.mean()) / Y.std())
+    ours = SupportVectorRegressor(grid["C"], 4 * np.array(grid["gamma"])).fit(X, Y, SCENES)
+    assert {"C": ours.C_, "gamma": ours.gamma_} == peer.best_params_
+
+
+@pytest.mark.parametrize("settings", [{"C": 0}, {"C": ()}, {"gamma": (1, -1)}, {"gamma": np.nan}])
+def test_impossible_settings_are_refused(settings):
+    with pytest.raises(IQAError, match="positive numbers"):
+        SupportVectorRegressor(**settings).fit(X, Y)
+
+
+def test_sharing_parts_changes_no_result():
+    table = pd.DataFrame({"scene": SCENES, "distortion": KINDS, "score": Y})
+    splits = scene_splits(table, train=4, repeats=2)
+    estimators = {
+        "replaced": TwoStageRegressor(modules={"jpeg": LinearRegression()}),
+        "plain": TwoStageRegressor(),
+        "fewer columns": TwoStageRegressor(n_columns=-1),
+        "other experts": TwoStageRegressor(regressor=LinearRegression()),
+    }
+    for name, result in evaluate_each(estimators, X, table, splits, by_distortion=False).items():
+        alone = evaluate(estimators[name], X, table, splits, by_distortion=False)
+        pd.testing.assert_frame_equal(result.predictions, alone.predictions)
 
 
 def test_settings_are_chosen_on_held_out_scenes():
