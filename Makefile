@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 OLDEST_PYTHON := 3.11.0
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: reproduce book test lab lint pins minimums bench wheel-test publish
+.PHONY: reproduce book test lab lint pins minimums bench wheel-test publish measurements students address
 
 reproduce: $(VENV)/installed  ## run the notebooks; ARGS="01 --quick" goes to `iqa reproduce`
 	$(BIN)/iqa reproduce $(ARGS)
@@ -38,7 +38,16 @@ wheel-test: $(VENV)/installed-dev  ## install a built wheel elsewhere, and use i
 	$(BIN)/python tests/check_wheel.py
 
 publish: $(VENV)/installed  ## a full run that also stores its outputs in the notebooks
-	$(BIN)/iqa reproduce --in-place $(ARGS)
+	$(BIN)/iqa reproduce --in-place --all-repeats --level measurements $(ARGS)
+
+measurements: $(VENV)/installed  ## rebuild data/measurements from the images
+	$(BIN)/iqa data measure $(ARGS)
+
+students: $(VENV)/installed  ## write the notebooks without their solutions, into students/
+	$(BIN)/iqa students students
+
+address: $(VENV)/installed  ## URL=https://github.com/OWNER/NAME lets the book offer Colab and Binder
+	$(BIN)/python .ci/set_address.py $(URL)
 
 $(BIN)/python:
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('Python 3.11 or later is needed: make PYTHON=python3.11')"

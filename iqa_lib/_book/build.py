@@ -7,8 +7,10 @@ import re
 import shutil
 import tempfile
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
+import nbformat
 from sphinx.application import Sphinx
 from sphinx.util.console import strip_escape_sequences
 from sphinx.util.docutils import docutils_namespace, patch_docutils
@@ -28,21 +30,25 @@ def build_book(out: Path) -> Path:
     if book.exists() and not (book / "searchindex.js").exists():
         raise IQAError(f"{book} is in the way of the book, and is not one. Move it, or choose another --out.")
     committed = committed_runs()
-    own = own_runs(out, committed)
+    own = own_runs(out)
     with staged_folder(book) as staging, tempfile.TemporaryDirectory() as scratch:
-        _render(book_sources(committed, own), Path(scratch).resolve(), staging)
+        repository = next((run.about["repository"] for run in committed if "repository" in run.about), None)
+        _render(book_sources(committed, own), sphinx_settings(repository), Path(scratch).resolve(), staging)
+        for run in committed + own:
+            if run.notebook:  # to download, the notebook itself and not the page that was made of it
+                write_atomically(staging / "_sources" / f"{run.page}.ipynb", nbformat.writes(run.notebook))
     front_page = (book / "index.html").read_text(encoding="utf-8")
     write_atomically(out / "index.html", _RELATIVE_URL.sub(r"\1book/", front_page))
     _keep_old_names(out, committed + own)
     return out / "index.html"
 
 
-def _render(sources: dict[str, bytes], scratch: Path, target: Path) -> None:
+def _render(sources: dict[str, bytes], settings: dict[str, Any], scratch: Path, target: Path) -> None:
     source, html, log = scratch / "source", scratch / "html", io.StringIO()
     for name, content in sources.items():
         write_atomically(source / name, content)
     with patch_docutils(), docutils_namespace():
-        Sphinx(source, None, html, scratch / "doctrees", "html", sphinx_settings(), status=None, warning=log).build()
+        Sphinx(source, None, html, scratch / "doctrees", "html", settings, status=None, warning=log).build()
     shutil.copytree(html, target, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.map", "*.po", "*.mo"))
     for line in strip_escape_sequences(log.getvalue()).splitlines():
         if line.strip():

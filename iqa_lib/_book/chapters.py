@@ -8,7 +8,6 @@ from typing import Any
 from nbformat import v4
 
 from .links import Linker
-from .missing import without_missing_data
 from .runs import Run
 from .widgets import SLIDER_MARK, keep_still
 
@@ -38,7 +37,9 @@ def chapter(run: Run, banner: str, linker: Linker) -> str:
     for index, cell in enumerate(cells):
         cell["id"] = str(index)
     metadata: dict[str, Any] = {"language_info": {"name": "python", "pygments_lexer": "ipython3"}}
-    if not run.committed:
+    if run.committed:
+        metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}  # the launch buttons ask for one
+    else:
         metadata["nosearch"] = True  # or every search would find each notebook twice
     return json.dumps({"nbformat": 4, "nbformat_minor": 5, "metadata": metadata, "cells": cells})
 
@@ -57,9 +58,6 @@ def _alternative_text(outputs: list[Any]) -> str:
 
 
 def _static(output: Any) -> list[Any]:
-    if output.get("name") == "stderr":
-        output.text = without_missing_data(output.text)
-        return [output] if output.text.strip() else []
     keep_still(output)
     if output.get("metadata", {}).get(SLIDER_MARK):
         return [output, v4.new_output("display_data", {"text/html": _SLIDER_NOTE})]

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from .._errors import IQAError, warn
 from .._files import bundled
 from .._text import unescape_cell
 from ..reporting._ledger import COLUMNS
-from ..reporting._storage import RECORD
+from ..reporting._storage import RECORD, YOURS, is_committed
 
 WEAKER_RUNS = ("other", "demo", "quick")  # the subfolders that store_results chooses from
 
@@ -59,46 +60,31 @@ class Run:
 
 def committed_runs() -> list[Run]:
     paths = sorted(bundled("notebooks").glob("[0-9][0-9]_*.ipynb"))
-    return [_read(bundled("figures") / path.stem, path, "notebooks", committed=True) for path in paths]
+    return [read_run(bundled("figures") / path.stem, path, "notebooks", committed=True) for path in paths]
 
 
-def own_runs(out: Path, committed: list[Run]) -> list[Run]:
-    """The runs in a results folder. One that cannot be read is left out, with a warning."""
-    runs = []
+def own_runs(out: Path) -> list[Run]:
+    """The runs in a results folder, by page. One that cannot be read is left out, with a warning."""
+    runs = {}
     for section, folder, notebook in _candidates(out):
         try:
-            run = _read(folder, notebook, section, committed=False)
+            run = read_run(folder, notebook, section)
+            runs[run.page] = run
         except IQAError as error:
             warn(f"{error} The book leaves this run out.")
-            continue
-        twin = next((chapter for chapter in committed if chapter.folder.resolve() == folder.resolve()), None)
-        if twin is None or (notebook and _has_replaced(run, notebook, twin)):
-            runs.append(run)
-    return runs
+    return list(runs.values())
 
 
 def _candidates(out: Path) -> Iterator[tuple[str, Path, Path | None]]:
-    for section, parent in {"yours": out, **{f"yours-{name}": out / name for name in WEAKER_RUNS}}.items():
-        for folder in sorted(parent.glob("[!.]*/")):
+    for place, weaker in product((out, out / YOURS), ("", *WEAKER_RUNS)):
+        for folder in sorted((place / weaker).glob("[!.]*/")):
             notebooks = sorted(folder.glob("*.ipynb"))
             named_alike = next((path for path in notebooks if path.stem == folder.name), None)
-            if named_alike or (folder / RECORD).exists():
-                yield section, folder, named_alike or next(iter(notebooks), None)
+            if (named_alike or (folder / RECORD).exists()) and not is_committed(folder):
+                yield f"yours-{weaker}".rstrip("-"), folder, named_alike or next(iter(notebooks), None)
 
 
-def _has_replaced(run: Run, notebook: Path, committed: Run) -> bool:
-    """In a checkout, a full run writes over the committed tables. Git may since have put those back."""
-    tables = [path for path in (run.folder / RECORD, run.folder / "claims.csv") if path.exists()]
-    is_current = all(path.stat().st_mtime <= notebook.stat().st_mtime for path in tables)
-    return is_current and _outputs(run) != _outputs(committed)
-
-
-def _outputs(run: Run) -> list[Any]:
-    outputs = (output for cell in run.notebook.cells for output in cell.get("outputs", []))
-    return [output.get("data") or output.get("text") for output in outputs]
-
-
-def _read(folder: Path, notebook: Path | None, section: str, *, committed: bool) -> Run:
+def read_run(folder: Path, notebook: Path | None = None, section: str = "yours", *, committed: bool = False) -> Run:
     readers = {notebook: _read_notebook, folder / RECORD: _read_record, folder / "claims.csv": _read_claims}
     contents = []
     for path, reader in readers.items():
@@ -118,7 +104,7 @@ def _read_notebook(path: Path) -> Any:
 def _read_record(path: Path) -> Any:
     record = json.loads(path.read_text(encoding="utf-8"))
     data = [{"name": entry["name"], "evidence": entry["evidence"]} for entry in record["data"]]
-    return {"quick": record["quick"], "data": data}
+    return record | {"quick": record["quick"], "data": data}
 
 
 def _read_claims(path: Path) -> Any:
@@ -126,6 +112,16 @@ def _read_claims(path: Path) -> Any:
         rows = list(csv.DictReader(file, restval=""))
     if rows and not {"claim", "verdict"} <= set(rows[0]):
         raise ValueError("it lacks the column claim or verdict")
-    # The first release's ledgers had neither kind nor tolerance.
-    columns = {*COLUMNS, "kind", "tolerance"}
-    return [{name: " ".join(unescape_cell(row.get(name, "")).split()) for name in columns} for row in rows]
+    # Earlier releases' ledgers had fewer columns.
+    return [{name: " ".join(unescape_cell(row.get(name, "")).split()) for name in COLUMNS} for row in rows]
+
+
+def rounded(number: str) -> str:
+    """Three decimals for a correlation's size, all of a whole number's digits, and otherwise four."""
+    try:
+        value = float(number)
+    except ValueError:
+        return number
+    if 0.001 <= abs(value) < 1:
+        return f"{value:.3f}"
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"

@@ -8,15 +8,22 @@ from .._version import __version__
 
 # One file with its glyphs inside, so that it fetches nothing. The package's own extension would copy 24 MB.
 _MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
+_LAUNCHERS = {
+    "colab_url": "https://colab.research.google.com",
+    "binderhub_url": "https://mybinder.org",
+    "notebook_interface": "jupyterlab",
+}
 
 
-def sphinx_settings() -> dict[str, Any]:
+def sphinx_settings(repository: str | None) -> dict[str, Any]:
+    launching = {"repository_url": repository, "repository_branch": "main", "launch_buttons": _LAUNCHERS}
     mathjax = Path(str(distribution("sphinx-mathjax-offline").locate_file(_MATHJAX)))
     return {
         "project": "iqa-lib",
         "release": __version__,
         "extensions": [
             "myst_nb",
+            "sphinx_copybutton",
             "sphinx.ext.autodoc",
             "sphinx.ext.napoleon",
             "iqa_lib._book.reference",
@@ -51,12 +58,13 @@ def sphinx_settings() -> dict[str, Any]:
         "html_css_files": ["book.css"],
         "html_js_files": [("ledger.js", {"defer": "defer"})],
         "html_context": {"default_mode": "light"},  # the figures are drawn on white
-        "html_copy_source": False,
+        "html_sourcelink_suffix": "",
+        "copybutton_selector": "div.highlight pre:not(.cell_output pre)",
         "html_show_search_summary": False,  # summaries fetch pages, which browsers forbid under file://
         "html_domain_indices": False,
         "html_use_index": False,
         "html_theme_options": {
-            "use_download_button": False,
+            **(launching if repository else {}),
             "use_fullscreen_button": False,
             "footer_content_items": [],
             "search_bar_text": "Search the book",

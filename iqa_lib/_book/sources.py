@@ -1,6 +1,5 @@
 """Gather the files that Sphinx reads."""
 
-import re
 from collections import Counter
 from pathlib import Path
 
@@ -10,9 +9,8 @@ from .._files import bundled
 from ..reporting._ledger import VERDICTS
 from .chapters import chapter
 from .links import Linker
-from .missing import missing_data
 from .reference import reference_pages
-from .runs import Run
+from .runs import Run, rounded
 
 _KINDS = ("headline", "result", "arithmetic")
 
@@ -28,7 +26,7 @@ def book_sources(committed: list[Run], own: list[Run]) -> dict[str, bytes]:
     }
     executed = [run for run in committed + own if run.notebook]
     for run in executed:
-        banner = templates.get_template("banner.md").render(run=run, missing=missing_data({run.name: run.notebook}))
+        banner = templates.get_template("banner.md").render(run=run)
         texts[f"{run.page}.ipynb"] = chapter(run, banner, linker)
     reference = reference_pages()
     texts |= {f"reference/{module}.rst": page for module, page in reference.items()}
@@ -40,7 +38,6 @@ def book_sources(committed: list[Run], own: list[Run]) -> dict[str, bytes]:
     texts["index.md"] = templates.get_template("index.md").render(
         manual=manual,
         figures=figures,
-        missing=missing_data({run.name: run.notebook for run in _latest(own) or committed}),
         relink=lambda markdown: linker.relink(markdown, written_in="notebooks", shown_in=""),
     )
     contents = {name: path.read_bytes() for name, path in (files | linker.files).items()}
@@ -60,23 +57,11 @@ def _figure(run: Run) -> Path | None:
     return chosen if chosen.is_file() else next(iter(sorted(run.folder.glob("*.png"))), None)
 
 
-def _latest(own: list[Run]) -> list[Run]:
-    """Each notebook's newest run, since data may have arrived after the older ones."""
-    by_age = sorted((run for run in own if run.notebook), key=lambda run: _written(run.folder))
-    return sorted({run.name: run for run in by_age}.values(), key=lambda run: run.name)
-
-
-def _written(folder: Path) -> float:
-    return max(path.stat().st_mtime for path in folder.glob("*.ipynb"))
-
-
 def _templates(committed: list[Run], own: list[Run]) -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    templates.filters |= {"tally": _tally, "linked": _linked, "rounded": _rounded}
-    replaced = {run.folder.resolve() for run in own}
+    templates.filters |= {"tally": _tally, "rounded": rounded}
     templates.globals |= {"committed": committed, "own": own, "verdicts": VERDICTS, "kinds": _KINDS}
-    templates.globals["replaced"] = {run.name for run in committed if run.folder.resolve() in replaced}
     return templates
 
 
@@ -84,19 +69,3 @@ def _tally(claims: list[dict[str, str]]) -> str:
     counts = Counter(claim["verdict"] for claim in claims)
     order = dict.fromkeys([*VERDICTS, *counts])
     return " · ".join(f"{counts[verdict]} {verdict}" for verdict in order if counts[verdict])
-
-
-def _rounded(number: str) -> str:
-    """Three decimals for a correlation's size, all of a whole number's digits, and otherwise four."""
-    try:
-        value = float(number)
-    except ValueError:
-        return number
-    if 0.001 <= abs(value) < 1:
-        return f"{value:.3f}"
-    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-
-
-def _linked(advice: str) -> str:
-    """Markdown for a table's cell, in which an address is a link under its host's name."""
-    return re.sub(r"https?://([^/\s]+)\S*[^\s.,]", r"[\1](\g<0>)", advice).replace("|", r"\|")

@@ -12,7 +12,7 @@ import typer
 
 from .._errors import IQAError, IQAWarning
 from .._version import __version__
-from . import _augment, _benchmark, _calibrate, _data, _metrics, _mos, _reproduce, _score, _study, _train
+from . import _augment, _benchmark, _calibrate, _data, _metrics, _mos, _reproduce, _score, _students, _study, _train
 
 __all__ = ["main"]
 
@@ -22,6 +22,7 @@ for _command in (
     _metrics.metrics,
     _benchmark.benchmark,
     _reproduce.reproduce,
+    _students.students,
     _study.study,
     _mos.mos,
     _train.train,

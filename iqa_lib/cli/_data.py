@@ -1,7 +1,9 @@
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option, Typer
 
+from .._errors import IQAError
 from ._options import Data, Format, FormatOption
 from ._output import note, print_frame
 
@@ -29,3 +31,33 @@ def fetch(
 
     for name in names:
         print(databases.fetch(name, data, mirror=mirror))
+
+
+@app.command()
+def measure(
+    data: Data = None,
+    out: Annotated[Path, Option(help="The folder of tables, which is replaced.")] = Path("data/measurements"),
+) -> None:
+    """Rebuild the stored measurements from the images, by running every notebook and keeping what it reads."""
+    import os
+    import tempfile
+    from unittest import mock
+
+    from .._files import data_folder, staged_folder
+    from .._measurements.tables import read_index, stored_folder
+    from ..databases import load_database
+    from ._runner import run_notebooks
+
+    if out.exists() and any(out.iterdir()) and not (out / "index.json").exists():
+        raise IQAError(f"{out}: holds other files than measurements. Choose another --out.")
+    for name in read_index(stored_folder())["databases"]:
+        load_database(name, data)  # says how to get one that is missing
+    with staged_folder(out.absolute()) as staging, tempfile.TemporaryDirectory() as results:
+        folders = {"IQA_MEASURE_FROM": str(data_folder(data).absolute()), "IQA_MEASURE_TO": str(staging)}
+        with mock.patch.dict(os.environ, folders):
+            # One at a time, since they add to the same tables.
+            for number in range(1, 7):
+                parameters = {"level": "measurements", "all_repeats": True}
+                if not all(run_notebooks([f"{number:02}"], parameters, data, Path(results), in_place=False)):
+                    raise IQAError(f"A notebook failed, so {out} was left as it was.")
+    print(out)

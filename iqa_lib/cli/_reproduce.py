@@ -1,9 +1,9 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
-from .._errors import IQAError
+from .._errors import IQAError, unknown
 from ._options import Data, Scheduler
 from ._output import note
 
@@ -25,6 +25,10 @@ def reproduce(
     data: Data = None,
     out: Annotated[Path | None, Option(help="The results folder. By default $IQA_OUT, then figures.")] = None,
     quick: Annotated[bool, Option("--quick", help="Fewer scenes and repeats, to see that everything runs.")] = False,
+    all_repeats: Annotated[bool, Option("--all-repeats", help="As many repeats as the committed run made.")] = False,
+    level: Annotated[
+        str | None, Option(metavar="NAME", help="images, measurements or demo. By default the first that is at hand.")
+    ] = None,
     parameter: Annotated[
         list[str] | None, Option("--parameter", "-p", metavar="NAME VALUE", help="Set a notebook parameter.")
     ] = None,
@@ -35,22 +39,32 @@ def reproduce(
     book_only: Annotated[bool, Option("--book-only", help="Run nothing. Build the book from stored outputs.")] = False,
 ) -> None:
     """Run the notebooks, write their figures, tables and claims, and bind them as a book."""
+    from .._book.runs import committed_runs, read_run
     from .._files import results_folder
+    from ..reporting._levels import LEVELS
+    from ._closing import closing_report
     from ._runner import parse_parameters, run_notebooks
 
     flags: dict[str, Any] = {"quick": quick, "workers": workers, "scheduler": scheduler}
+    flags |= {"all_repeats": all_repeats, "level": level}
     parameters = {name: value for name, value in flags.items() if value} | parse_parameters(parameter or [])
+    if parameters.get("level") not in (None, *LEVELS):
+        raise unknown("level", parameters["level"], LEVELS)
     out = results_folder(parameters.get("out_dir") or out).absolute()
     if book_only:
         if notebooks or parameters or data or in_place or no_book:
             raise IQAError("--book-only runs no notebook, and takes only --out. Leave out the rest, or that flag.")
         _bind(out)
         return
-    finished, failed = run_notebooks(notebooks or [], parameters, data, out, in_place)
-    if finished and not no_book:
-        _bind(out)
-    if failed:
-        raise Exit(1)
+    committed = committed_runs()
+    folders = run_notebooks(notebooks or [], parameters, data, out, in_place)
+    try:
+        if any(folders) and not no_book:
+            _bind(out)
+    finally:
+        note("\n" + closing_report([read_run(folder) for folder in folders if folder], committed))
+    if not all(folders):
+        raise IQAError(f"{folders.count(None)} of {len(folders)} notebooks failed; see above.")
 
 
 def _bind(out: Path) -> None:

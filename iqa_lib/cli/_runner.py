@@ -1,31 +1,34 @@
 """Execute notebooks through papermill."""
 
 import ast
-import json
 import logging
 import os
 import re
 import tempfile
-import textwrap
 import time
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
+import joblib
 import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
-from .._book.missing import Missing, missing_data, standard_error, without_missing_data
 from .._book.widgets import keep_still
 from .._errors import IQAError, unknown
 from .._files import bundled, data_folder, write_atomically
+from .._measurements.score_lists import LISTS, NoListsError, checked_wheel
+from ..databases import list_databases
+from ..reporting._storage import join_ledgers
 from ._output import note
 
 _PROGRESS = re.compile(r"\r(?![^\r\n]*Warning: )[^\r\n]*\n?")  # a warning can land on a bar's line
 _WARNING = re.compile(r"^.*:\d+: IQAWarning: (.*)\n(  .*\n)?", re.MULTILINE)
+_SAME_RESULTS = {"workers", "scheduler", "all_repeats", "level"}  # parameters that a committed run may have
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -51,8 +54,8 @@ def parse_parameters(entries: list[str]) -> dict[str, Any]:
 
 def run_notebooks(
     wanted: list[str], parameters: dict[str, Any], data: Path | None, out: Path, in_place: bool
-) -> tuple[int, int]:
-    """Run them all, even if one fails. Returns how many finished, and how many failed."""
+) -> list[Path | None]:
+    """Run them all, even if one fails. Returns the folder of each one's results, or None for a failure."""
     accepted = {path: _parameter_names(path) for path in _select(wanted)}
     known = sorted(set().union(*accepted.values()))
     for name in set(parameters) - set(known):
@@ -62,40 +65,37 @@ def run_notebooks(
     # Folders travel in the environment, so that no path of this machine is stored in a notebook.
     data = data_folder(parameters.get("data_dir") or data).absolute()
     parameters = {name: value for name, value in parameters.items() if name not in ("data_dir", "out_dir")}
-    finished: dict[Path, Any] = {}
+    publishing = in_place and set(parameters) <= _SAME_RESULTS
+    if in_place and not publishing:
+        note("The notebooks keep their outputs, since this run has other parameters.")
+    environment = {"IQA_DATA": str(data), "IQA_OUT": str(out), "IQA_PUBLISH": "1" if publishing else ""}
+    if any("level" in names and path.stem != "00_tour" for path, names in accepted.items()):
+        environment |= {} if parameters.get("level") == "demo" or _has_scores(data) else {"IQA_OFFLINE": "1"}
+    # Much of a notebook runs on one core, so two of them share the machine.
+    cores = parameters.get("workers", -1) if parameters.get("workers", -1) != -1 else joblib.cpu_count()
+    lanes = 2 if isinstance(cores, int) and min(cores, len(accepted)) > 1 and "scheduler" not in parameters else 1
+    parameters |= {"workers": cores // lanes} if lanes > 1 else {}
     said: set[str] = set()  # several notebooks give the same warning
-    with mock.patch.dict(os.environ, IQA_DATA=str(data)):
-        for path, names in accepted.items():
-            own = {name: parameters[name] for name in names & set(parameters)}
-            spares_committed = not in_place and not own.get("quick") and _is_committed_demo(out, path)
-            if notebook := _run(path, own, out / "demo" if spares_committed else out, in_place, said):
-                finished[path] = notebook
-    _note_missing(missing_data({path.stem: notebook for path, notebook in finished.items()}), data)
-    return len(finished), len(accepted) - len(finished)
+
+    def run(path: Path) -> Path | None:
+        return _run(path, {name: parameters[name] for name in accepted[path] & set(parameters)}, out, publishing, said)
+
+    with mock.patch.dict(os.environ, environment), ThreadPool(lanes) as pool:
+        folders = pool.map(run, accepted, chunksize=1)
+    for place in {folder.parent for folder in folders if folder and (folder / "claims.csv").exists()}:
+        join_ledgers(place)
+    return folders
 
 
-def _is_committed_demo(out: Path, path: Path) -> bool:
-    """Committed results that needed no human scores, as the tour's. Any run is as strong, and would replace them."""
-    if out.resolve() != bundled("figures").resolve() or path.resolve().parent != bundled("notebooks").resolve():
-        return False
+def _has_scores(data: Path) -> bool:
+    """Fetch the public lists here, if they are needed, so that it is done and said once."""
     try:
-        record = json.loads((out / path.stem / "run.json").read_text(encoding="utf-8"))
-        return all(entry["evidence"] != "human" for entry in record["data"])
-    except (OSError, ValueError, KeyError, TypeError):
+        if not list_databases(data).set_index("name")["scores"][list(LISTS)].all():
+            checked_wheel()
+    except NoListsError as error:
+        note(f"{error} Where the data folder has no scores either, the notebooks run on the demo.")
         return False
-
-
-def _note_missing(rows: list[Missing], data: Path) -> None:
-    if not rows:
-        return
-    note(f"\nNot in the data folder, {data}. Simulated scores that stand in for these test no paper.")
-    rows = [Missing("database", "notebooks", "to get it"), *rows]
-    first, second = max(len(row.database) for row in rows), max(len(row.notebooks) for row in rows)
-    for row in rows:
-        start = f"  {row.database:{first}}  {row.notebooks:{second}}  "
-        lines = textwrap.wrap(row.advice, 80, break_long_words=False, break_on_hyphens=False)
-        note(start + ("\n" + " " * len(start)).join(lines))
-    note("")
+    return True
 
 
 def _select(wanted: list[str]) -> list[Path]:
@@ -117,11 +117,10 @@ def _parameter_names(path: Path) -> set[str]:
     return {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
 
 
-def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool, said: set[str]) -> Any:
-    """The executed notebook, or None if it failed."""
+def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool, said: set[str]) -> Path | None:
     started = time.monotonic()
     logging.getLogger("papermill").setLevel(logging.ERROR)
-    with tempfile.TemporaryDirectory() as scratch, mock.patch.dict(os.environ, IQA_OUT=str(out)):
+    with tempfile.TemporaryDirectory() as scratch:
         executed = Path(scratch, path.name)
         try:
             notebook = papermill.execute_notebook(
@@ -131,7 +130,7 @@ def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool, said
                 kernel_name="python3",
                 language="python",
                 kernel_manager_class=_OwnKernel,
-                progress_bar={"desc": path.stem, "leave": False},
+                progress_bar={"desc": path.stem, "leave": False, "disable": None},
                 request_save_on_cell_execute=False,
                 extra_arguments=["--log-level=ERROR"],
             )
@@ -142,20 +141,20 @@ def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool, said
     (out / f"{path.stem}.failed.ipynb").unlink(missing_ok=True)
     _tidy(notebook)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    for line in without_missing_data(standard_error(notebook)).splitlines():
+    for line in "".join(output.text for output in outputs if output.get("name") == "stderr").splitlines():
         if line not in said:
             said.add(line)
             note(line)
     named = [output.metadata["iqa_folder"] for output in outputs if "iqa_folder" in output.get("metadata", {})]
     folder = out / (named[-1] if named else path.stem)
     write_atomically(folder / path.name, nbformat.writes(notebook) + "\n")
-    if in_place and folder.parent == out and not set(parameters) - {"workers", "scheduler"}:
+    if in_place and folder.parent == out:
         notebook.cells = [cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.get("tags", [])]
         write_atomically(path, nbformat.writes(notebook) + "\n")
     elif in_place:
-        note(f"{path.name} keeps its outputs: this run had other parameters or weaker data.")
+        note(f"{path.name} keeps its outputs: this run had weaker data.")
     note(f"{path.stem}: done in {time.monotonic() - started:.0f} s. Results are in {folder}.")
-    return notebook
+    return folder
 
 
 def _failure(error: Exception, executed: Path) -> str:

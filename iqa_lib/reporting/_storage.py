@@ -17,7 +17,7 @@ YOURS = "yours"
 def store_results(out: Path, name: str, files: Mapping[str, bytes], record: dict[str, Any]) -> Path:
     """Replace the notebook's folder in one step, rebuild the ledger beside it, and return the folder."""
     publishing = bool(os.environ.get("IQA_PUBLISH"))
-    if is_committed(out / name) and not publishing:
+    if any(map(is_committed, out.glob("[0-9][0-9]_*"))) and not publishing:
         out = out / YOURS
     if publishing and not _would_weaken(out / name / RECORD, record):
         record = record | {"committed": True}
@@ -26,7 +26,7 @@ def store_results(out: Path, name: str, files: Mapping[str, bytes], record: dict
     with staged_folder(out / name) as staging:
         for file, content in {**files, RECORD: (json.dumps(record, indent=1) + "\n").encode()}.items():
             (staging / file).write_bytes(content)
-    _join_ledgers(out)
+    join_ledgers(out)
     return out / name
 
 
@@ -37,10 +37,13 @@ def is_committed(folder: Path) -> bool:
         return False
 
 
-def _join_ledgers(out: Path) -> None:
+def join_ledgers(out: Path) -> None:
     lines = [csv_line(COLUMNS)]
     for path in sorted(out.glob("[0-9][0-9]_*/claims.csv")):
-        header, *rows = path.read_text(encoding="utf-8").splitlines()
+        try:
+            header, *rows = path.read_text(encoding="utf-8").splitlines()
+        except FileNotFoundError:  # another notebook is replacing it, and will join the ledgers again
+            continue
         missing = len(COLUMNS) - len(header.split(","))  # earlier releases had fewer columns
         lines += [row + "," * missing + "\n" for row in rows]
     write_atomically(out / "claims.csv", "".join(lines))

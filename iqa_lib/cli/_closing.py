@@ -1,0 +1,72 @@
+"""The closing report of `iqa reproduce`: the headline verdicts, and how a run compares with the committed one."""
+
+import textwrap
+
+from .._book.runs import Run, rounded
+from ..reporting._levels import LEVELS
+
+Claim = dict[str, str]
+_WIDTH = 80
+_UNTESTED = "not testable"
+
+
+def closing_report(runs: list[Run], committed: list[Run]) -> str:
+    claims = [claim for run in runs for claim in run.claims]
+    earlier = {(claim["paper"], claim["claim"]): claim for run in committed for claim in run.claims}
+    twins = [(claim, earlier.get((claim["paper"], claim["claim"]))) for claim in claims]
+    compared = [(ours, theirs) for ours, theirs in twins if theirs and ours["verdict"] != _UNTESTED]
+    moved = [(ours, theirs) for ours, theirs in compared if ours["verdict"] != theirs["verdict"]]
+    untested = sum(ours["verdict"] == _UNTESTED for ours, theirs in twins if theirs and theirs["verdict"] != _UNTESTED)
+    sections = {
+        "Skipped": [line for run in runs for line in _skipped(run)],
+        "Claims whose verdict moved": [_row(ours, theirs) for ours, theirs in moved],
+        "Headline claims": [_row(ours, theirs) for ours, theirs in twins if ours["kind"] == "headline"],
+    }
+    parts = [f"{title}\n" + "\n".join(lines) for title, lines in sections.items() if lines]
+    summary = _about_the_runs(runs)
+    if compared:
+        summary.append(
+            f"Your run agrees with the committed ledger on {len(compared) - len(moved)} of {len(compared)} claims."
+        )
+    if untested:
+        summary.append(f"It lacked the data for {untested} more that the committed run tested.")
+    return "\n\n".join([*parts, "\n".join(textwrap.fill(line, _WIDTH) for line in summary)]).strip()
+
+
+def _about_the_runs(runs: list[Run]) -> list[str]:
+    """The tour uses the demo by design, so it counts only when it ran alone."""
+    telling = [run for run in runs if run.name != "00_tour"] or runs
+    lines = []
+    for level in dict.fromkeys(run.record["level"] for run in telling if run.record.get("level")):
+        numbers = ", ".join(run.name.partition("_")[0] for run in telling if run.record.get("level") == level)
+        lines.append(f"Level: {level} ({numbers}). {LEVELS.get(level, '')}")
+    if any(run.record.get("quick") for run in runs):
+        lines.append("This was a quick run, with few scenes and repeats, so its verdicts can differ.")
+    elif any(run.record.get("fewer_repeats") for run in runs):
+        lines.append("It made fewer repeats than the committed run. --all-repeats makes them all.")
+    return lines
+
+
+def _skipped(run: Run) -> list[str]:
+    start = f"  {run.name.partition('_')[0]}  "
+    return [_wrapped(start, f"{what}: needs {needs}.") for what, needs in run.record.get("skipped", {}).items()]
+
+
+def _row(claim: Claim, committed: Claim | None) -> str:
+    start = f"  {claim['paper']}  {claim['verdict']:15}  "
+    lines = [_wrapped(start, claim["claim"])]
+    if claim["verdict"] != _UNTESTED:
+        replication = ", a replication" if claim["test"] == "replication" else ""
+        lines.append(_wrapped(" " * len(start), f"{_figure(claim)} [{claim['data']}{replication}]".strip()))
+    if committed and committed["verdict"] != claim["verdict"]:
+        lines.append(_wrapped(" " * len(start), f"Committed: {committed['verdict']} {_figure(committed)}"))
+    return "\n".join(lines)
+
+
+def _figure(claim: Claim) -> str:
+    interval = f" ({rounded(claim['low'])} to {rounded(claim['high'])})" if claim["low"] else ""
+    return rounded(claim["obtained"]) + interval
+
+
+def _wrapped(start: str, text: str) -> str:
+    return textwrap.fill(text, _WIDTH, initial_indent=start, subsequent_indent=" " * len(start), break_on_hyphens=False)
