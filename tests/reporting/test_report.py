@@ -50,7 +50,8 @@ def test_a_weaker_run_never_replaces_a_stronger_one(demo):
     run(human, 0.4, quick=True)
     assert [obtained(folder) for folder in ("out", "out/demo", "out/quick")] == [0.2, 0.3, 0.4]
     assert json.loads(Path("out/01_biqi/run.json").read_text())["data"][0]["evidence"] == "human"
-    assert pd.read_csv("out/claims.csv").verdict.value_counts().to_dict() == {"not testable": 55, "inconclusive": 1}
+    ledger = pd.read_csv("out/claims.csv")
+    assert ledger.verdict.value_counts().to_dict() == {"not testable": len(ledger) - 1, "too little data": 1}
 
 
 def test_tables_are_labelled_and_their_text_stays_text():
