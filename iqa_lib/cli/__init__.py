@@ -13,6 +13,7 @@ import typer
 from .._errors import IQAError, IQAWarning
 from .._version import __version__
 from . import _augment, _benchmark, _calibrate, _data, _metrics, _mos, _reproduce, _score, _students, _study, _train
+from ._output import note
 
 __all__ = ["main"]
 
@@ -49,7 +50,7 @@ def _options(
 
 
 def _show_warning(message: Warning | str, *_: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    note(f"warning: {message}")
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from ..images._reading import write_png
-from ._pairing import location
 
 # For each metric: how its local value becomes damage from 0 to 1, and what the brightest colour then means.
 _SCALES = {
@@ -41,8 +40,13 @@ class MapFolder:
         return bool(named_so) and location(image).is_relative_to(self._real)
 
     def legend(self, metrics: list[str]) -> str:
-        brightest = ", ".join(f"{_SCALES[metric][1]} ({metric})" for metric in dict.fromkeys(metrics))
+        brightest = ", ".join(f"{meaning} ({metric})" for metric, (_, meaning) in _SCALES.items() if metric in metrics)
         return f"Maps are in {self._folder}. Black is no damage, grey is not scored, and pale yellow is {brightest}."
+
+
+def location(path: Path) -> Path:
+    """One spelling for each entry of a folder. Links to one file stay apart, as copies would."""
+    return path.parent.resolve() / path.name
 
 
 def _plain(path: Path) -> Path:

@@ -23,6 +23,14 @@ Data = Annotated[Path | None, Option("--data", help="The folder of databases. By
 Workers = Annotated[int, Option("--workers", "-j", help="How many cores to use; -1 takes all.")]
 Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]
 Seed = Annotated[int, Option("--seed", min=0, help="The seed of everything random.")]
+Pair = Annotated[
+    str | None,
+    Option(
+        "--pair",
+        metavar="PATTERN",
+        help="Pair with --ref by a pattern, as in '{scene}_*' or '{scene}_fake={scene}_real'.",
+    ),
+]
 Models = Annotated[
     list[str] | None,
     Option(

@@ -1,18 +1,18 @@
-import sys
-from collections.abc import Iterable
+from collections import deque
+from contextlib import nullcontext, suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, BadParameter, Exit, Option
 
 from .._errors import IQAError
-from ._options import Data, Format, Models, Scheduler, Workers, choose_models, metric_of
-from ._output import note, print_rows
+from ._options import Data, Format, Models, Pair, Scheduler, Workers, choose_models, metric_of
+from ._output import Complaints, note, print_aligned, print_rows
+from ._picking import Pick, print_paths
 
 if TYPE_CHECKING:
     from .._scoring import Scorer
-    from ._score_file import Row
 
 _FIRST_FUSION = "iqa-lib/live"
 
@@ -22,10 +22,15 @@ class ScoreFormat(StrEnum):
     csv = "csv"
     json = "json"
     latex = "latex"
+    paths = "paths"
+    paths0 = "paths0"
 
 
 def score(
-    paths: Annotated[list[Path], Argument(metavar="PATH...", help="Images, or folders to search for them.")],
+    paths: Annotated[
+        list[Path],
+        Argument(metavar="PATH...", help="Images, folders of them, or a CSV list with the columns image, reference."),
+    ],
     metric: Annotated[
         list[str] | None,
         Option(
@@ -35,13 +40,24 @@ def score(
         ),
     ] = None,
     ref: Annotated[Path | None, Option(help="The reference image, or a folder of them to pair by name.")] = None,
+    pair: Pair = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show the pairs, and score nothing.")] = False,
     model: Models = None,
     style: Annotated[
-        ScoreFormat, Option("--format", help="How to print the results. latex is for the summary.")
+        ScoreFormat,
+        Option(
+            "--format",
+            help="How to print the results. latex is for the summary; paths is a path a line, and paths0 for xargs -0.",
+        ),
     ] = ScoreFormat.table,
     output: Annotated[
-        Path | None, Option("--output", "-o", help="Add rows to this CSV file, skipping those it has.")
+        Path | None, Option("--output", "-o", help="Add rows to this CSV file, skipping those that still hold.")
     ] = None,
+    sort: Annotated[bool, Option("--sort", help="Put the worst first, by the first metric.")] = False,
+    worst: Annotated[int | None, Option(min=1, metavar="N", help="Show only the N worst images.")] = None,
+    best: Annotated[int | None, Option(min=1, metavar="N", help="Show only the N best images.")] = None,
+    below: Annotated[float | None, Option(metavar="X", help="Show only the images that score under X.")] = None,
+    above: Annotated[float | None, Option(metavar="X", help="Show only the images that score over X.")] = None,
     summary: Annotated[
         bool, Option("--summary", help="Give each folder's mean, and its paired difference from the first.")
     ] = False,
@@ -51,6 +67,9 @@ def score(
     crop_to_common: Annotated[
         bool, Option("--crop-to-common", help="Where a pair's sizes differ, keep the top left of each.")
     ] = False,
+    crop_to_centre: Annotated[
+        bool, Option("--crop-to-centre", "--crop-to-center", help="Where a pair's sizes differ, keep their middles.")
+    ] = False,
     viewing_size: Annotated[
         str | None,
         Option(
@@ -58,7 +77,12 @@ def score(
             help="fusion reduces a picture to this shorter side; full judges every pixel.  [default: 512]",
         ),
     ] = None,
-    data_range: Annotated[float | None, Option(help="The value of white, for 12-bit or float images.")] = None,
+    data_range: Annotated[
+        str | None,
+        Option(
+            metavar="X|max", help="The value of white, for 12-bit or float images; max is each reference's largest."
+        ),
+    ] = None,
     max_megapixels: Annotated[float | None, Option(help="Refuse larger images.  [default: 200]")] = None,
     data: Data = None,
     workers: Workers = -1,
@@ -68,59 +92,120 @@ def score(
     from .._cache import content_digest
     from .._jit import announcing_compilation
     from .._parallel import use_workers
-    from ..metrics._maps import LOCAL_METRICS
-    from ._batch import Batch, Scoring, expand_wildcards
+    from ._batch import Scoring, score_inputs
+    from ._inputs import Inputs, expand_wildcards, read_lists
     from ._map_files import MapFolder
     from ._score_file import COLUMNS, ScoreFile, models_in
+    from ._score_table import print_table
     from ._summary import Summary
 
+    pick, summary = Pick(sort, worst, best, below, above), summary or style is ScoreFormat.latex
+    as_paths, white = style in (ScoreFormat.paths, ScoreFormat.paths0), _white(data_range)
+    for clash, message in (
+        (worst and best, "Give --worst or --best, and not both."),
+        (crop_to_common and crop_to_centre, "Give --crop-to-common or --crop-to-centre, and not both."),
+        (summary and (pick.asked or as_paths), "A summary is of all images. Pick some in a run of its own."),
+        (
+            output and style is ScoreFormat.json and not (summary or pick.asked or dry_run),
+            "--output writes CSV, which can be resumed. For JSON, leave it out and redirect the output.",
+        ),
+    ):
+        if clash:
+            raise IQAError(message)
     paths = expand_wildcards(paths)
+    lists = read_lists(paths, ref)
+    has_references = bool(ref) or (bool(lists) and all(pairs[0][1] for pairs in lists.values()))
     implied = {name: file for file in model or [] if (name := metric_of(file))}
-    names = list(dict.fromkeys(metric or implied or (["psnr", "ssim"] if ref else ["fusion"])))
+    names = list(dict.fromkeys(metric or implied or (["psnr", "ssim"] if has_references else ["fusion"])))
     models = choose_models(names, model or [], data)
-    crops = {"crop_border": crop_border, "crop_to_common": crop_to_common}
+    crops = {"crop_border": crop_border, "crop_to_common": "centre" if crop_to_centre else crop_to_common}
     if output and "fusion" in names and "fusion" not in models and models_in(output, "fusion") == {_FIRST_FUSION}:
         note(f"{output}: was begun with fusion's first model, {_FIRST_FUSION}, and goes on with it.")
         models |= choose_models(["fusion"], [_FIRST_FUSION], data)
     scorers = {name: _scorer(name, models.get(name), crops, viewing_size) for name in names}
-    if viewing_size and not any(scorer.metric.name == "fusion" for scorer in scorers.values()):
-        raise IQAError("Only fusion has a viewing size. Add -m fusion, or leave --viewing-size out.")
-    summary = summary or style is ScoreFormat.latex
-    if output and style is ScoreFormat.json and not summary:
-        raise IQAError("--output writes CSV, which can be resumed. For JSON, leave it out and redirect the output.")
-    mapped = [scorer.metric.name for scorer in scorers.values() if scorer.metric.name in LOCAL_METRICS]
-    if maps and not mapped:
-        raise IQAError(f"None of these metrics has a map. Give --ref, and -m with {', '.join(LOCAL_METRICS)}.")
+    compared = any(scorer.metric.needs_reference for scorer in scorers.values())
+    _check_fit(scorers, has_references, bool(mask), bool(maps), bool(viewing_size))
+
+    map_folder = (
+        MapFolder(maps, [Path(image) for pairs in lists.values() for image, _ in pairs] or paths) if maps else None
+    )
+    complaints = Complaints()
+    inputs = Inputs(ref if compared else None, mask, pair if compared else None, map_folder, complaints)
+    inputs.gather(paths, lists)
+    if dry_run:
+        pairs = [(one.image, one.reference, one.match and one.match.way, one.mask) for one in inputs.found]
+        header = ["image", "reference", "paired_by", "mask"][: 4 if mask else 3]
+        shown = [pair[: len(header)] for pair in pairs if pair[1] or not compared]
+        print_aligned(header, shown, Format.__members__.get(style, Format.table))
+        inputs.close(compared)
+        raise Exit(1 if complaints.errors else 0)
 
     model_files = {name: content_digest(file)[:12] for name, file in implied.items()} if output else {}
-    scoring = Scoring(scorers, data_range, max_megapixels, model_files)
+    shows_rows = style in (ScoreFormat.csv, ScoreFormat.json) and not summary
+    scoring = Scoring(scorers, white, max_megapixels, model_files, records_content=bool(output) or shows_rows)
     notes = {name: _joined(scorers[name].note, scoring.settings(name, str(mask or ""))) for name in names}
     means = Summary(scorers, notes) if summary else None
-    map_folder = MapFolder(maps, paths) if maps else None
-    batch = Batch(scoring, ref, mask, map_folder, means)
-    with use_workers(workers, scheduler), announcing_compilation():
-        if output:
-            with ScoreFile(output) as file:
-                for row in batch.rows(paths, file):
-                    file.add(row)
-            note(f"{output}: {file.added} rows added to {file.earlier}.")
+    with (
+        use_workers(workers, scheduler),
+        announcing_compilation(),
+        ScoreFile(output) if output else nullcontext() as file,
+    ):
+        rows: Any = score_inputs(inputs, scoring, complaints, map_folder, means, file)
+        if file:
+            for row in rows:
+                file.add(row)
+            changed = f" {file.replaced} were replaced, because their images have changed." if file.replaced else ""
+            note(f"{output}: {file.added} rows added to {file.earlier}.{changed}")
+            rows = file.current_rows() if pick.asked or as_paths else None
+        if pick.asked:
+            rows = pick.apply(rows, names[0])
+        if rows is None:
+            pass
+        elif as_paths:
+            print_paths(rows, b"\n" if style is ScoreFormat.paths else b"\0")
         elif style is ScoreFormat.table:
-            _print_table(batch.rows(paths), scorers, notes)
-            if means:
-                print()
+            print_table(rows, inputs.found, scorers, notes)
+            print(end="\n" if means else "")
         elif means:  # one stream holds one table
-            for _ in batch.rows(paths):
-                pass
+            deque(rows, maxlen=0)
         else:
-            print_rows(COLUMNS, batch.rows(paths), Format(style), [])
+            print_rows(COLUMNS, rows, Format(style), [])
     if means and style is ScoreFormat.latex:
         means.print_latex()
     elif means:
         means.print(Format(style))
     if map_folder:
-        note(map_folder.legend(mapped))
-    if batch.failures:
+        note(map_folder.legend([scorer.metric.name for scorer in scorers.values()]))
+    inputs.close(compared)
+    if complaints.errors:
         raise Exit(1)
+
+
+def _white(text: str | None) -> float | str | None:
+    from .._readers.images._ranges import checked_range
+
+    if text in (None, "max"):
+        return text
+    with suppress(ValueError):
+        return checked_range(float(str(text)))
+    raise BadParameter("Give the value of white, such as 4095, or max.", param_hint="--data-range")
+
+
+def _check_fit(scorers: "dict[str, Scorer]", references: bool, mask: bool, maps: bool, viewing_size: bool) -> None:
+    from ..metrics._maps import LOCAL_METRICS
+
+    compared = [name for name, scorer in scorers.items() if scorer.metric.needs_reference]
+    whole = [name for name, scorer in scorers.items() if scorer.metric.name not in LOCAL_METRICS]
+    if viewing_size and not any(scorer.metric.name == "fusion" for scorer in scorers.values()):
+        raise IQAError("Only fusion has a viewing size. Add -m fusion, or leave --viewing-size out.")
+    if maps and len(whole) == len(scorers):
+        raise IQAError(f"None of these metrics has a map. Give --ref, and -m with {', '.join(LOCAL_METRICS)}.")
+    if compared and not references:
+        raise IQAError(f"{compared[0]} compares with a reference image. Give one with --ref.")
+    if mask and whole:
+        raise IQAError(f"{whole[0]} cannot take --mask, as {', '.join(LOCAL_METRICS)} can. Score it on its own.")
+    if references and not compared:
+        note("warning: none of these metrics uses a reference, so the references are ignored.")
 
 
 def _scorer(name: str, model: Any, crops: dict[str, Any], viewing_size: str | None) -> "Scorer":
@@ -140,26 +225,3 @@ def _scorer(name: str, model: Any, crops: dict[str, Any], viewing_size: str | No
 
 def _joined(*parts: str) -> str:
     return ", ".join(filter(None, parts))
-
-
-def _print_table(rows: "Iterable[Row]", scorers: "dict[str, Scorer]", notes: dict[str, str]) -> None:
-    compared = any(scorer.metric.needs_reference for scorer in scorers.values())
-    widths = {"metric": max(map(len, scorers)), "score": 8, "direction": 16}
-    if not all(scorer.metric.needs_reference for scorer in scorers.values()):
-        widths |= {"model": max(len(scorer.model_name) for scorer in scorers.values()), "likely distortion": 26}
-    if any(notes.values()):
-        widths["note"] = max(map(len, notes.values()))
-    widths |= {"image": 0, "reference": 0} if compared else {"image": 0}
-
-    def cells(row: "Row") -> list[Any]:
-        every = row._asdict() | {
-            "direction": f"{row.better} is better",
-            "likely distortion": row.distortions,
-            "note": _joined(row.note, row.settings),
-        }
-        line = ["-" if every[column] == "" else every[column] for column in widths]
-        if row.warning and not sys.stdout.isatty():  # a terminal shows it already, from standard error
-            line[-1] += f"  ({row.warning})"
-        return line
-
-    print_rows(list(widths), map(cells, rows), Format.table, [max(len(name), n) for name, n in widths.items()])

@@ -39,14 +39,12 @@ class Summary:
         self._scores: dict[Path, dict[str, _Scenes]] = {}
         self._subfolders: dict[Path, list[Path]] = defaultdict(list)
 
-    def expect(self, image: Path, given: Path) -> None:
-        """Folders keep the order in which they were given, whichever scores come first."""
-        if image.parent not in self._scores:
-            self._scores[image.parent] = {metric: defaultdict(list) for metric in self._scorers}
-            self._subfolders[given].append(image.parent)
-
-    def add(self, image: Path, scene: str, metric: str, score: float) -> None:
-        self._scores[image.parent][metric][scene].append(score)
+    def add(self, image: Path, given: Path, scene: str, scores: Mapping[str, float]) -> None:
+        if (folder := image.parent) not in self._scores:
+            self._scores[folder] = {metric: defaultdict(list) for metric in self._scorers}
+            self._subfolders[given].append(folder)
+        for metric, score in scores.items():
+            self._scores[folder][metric][scene].append(score)
 
     def print(self, style: Format) -> None:
         lines = self._lines()
@@ -158,12 +156,9 @@ def _latex(lines: list[_Line]) -> str:
     columns = ["Folder", "Images"]
     for line in lines:
         digits = 2 if max(abs(other.mean) for other in lines if other.metric == line.metric) >= 2 else 4
-        name = line.metric.partition(":")[0].upper().replace("_", "-")
-        if (
-            len({other.metric for other in lines if other.metric.partition(":")[0] == line.metric.partition(":")[0]})
-            > 1
-        ):
-            name = line.metric
+        family = line.metric.partition(":")[0]
+        has_variants = len({other.metric for other in lines if other.metric.partition(":")[0] == family}) > 1
+        name = line.metric if has_variants else family.upper().replace("_", "-")
         cells = {f"{name} {'↑' if line.better == 'higher' else '↓'}": cell(line.mean, line.high, digits)}
         if line.difference is not None:
             cells[f"Δ {name}"] = cell(line.difference, line.difference_high, digits, "+")

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from .._errors import IQAError, unknown
+from .._pairing.account import pair_all
 from .._rating.trials import Protocol
 from .._readers.images._folders import find_images
 from ..databases import load_database
@@ -43,30 +44,10 @@ def _stimuli(images: str, references: Path | None, data: Path | None) -> pd.Data
         if references:
             raise IQAError(f"{images}: is no folder, and --ref goes with one. A database lists its own references.")
         return load_database(images, data, higher_is_better=True)  # scores only spread the pictures over sittings
-    originals = [path.absolute() for path in _files(references)] if references else []
-    paths = [path.absolute() for path in find_images(images) if path.absolute() not in originals]
-    table = pd.DataFrame({"image": list(map(str, paths))})
+    paths = list(find_images(images))
     if references is None:
-        return table
-    matches = [originals[0] if references.is_file() else _original_of(path, originals) for path in paths]
-    return table.assign(reference=list(map(str, matches)), scene=[match.stem for match in matches])
-
-
-def _files(place: Path) -> list[Path]:
-    return [place] if place.is_file() else list(find_images(place))
-
-
-def _original_of(path: Path, originals: list[Path]) -> Path:
-    """cat.png is the original of cat.jpg, cat_q10.jpg and cat/q10.jpg."""
-    stem = path.stem.lower()
-
-    def fits(name: str) -> bool:
-        leads = stem.startswith(name) and not stem[len(name) : len(name) + 1].isalnum()
-        return leads or name == path.parent.name.lower()
-
-    found = sorted((file for file in originals if fits(file.stem.lower())), key=lambda file: -len(file.stem))
-    if not found:
-        raise IQAError(f"{path}: has no original in --ref. Begin its name with the original's, as in cat_q10.jpg.")
-    if len(found) > 1 and len(found[0].stem) == len(found[1].stem):
-        raise IQAError(f"{path}: its original could be {found[0]} or {found[1]}. Rename one.")
-    return found[0]
+        return pd.DataFrame({"image": [str(path.absolute()) for path in paths]})
+    pairs = pair_all(paths, Path(images), references, lenient=True)  # studies under way must resume
+    table = pd.DataFrame([(image, match.path) for image, match in pairs], columns=["image", "reference"])
+    table = table.map(lambda path: str(Path(path).absolute()))
+    return table.assign(scene=[Path(path).stem for path in table["reference"]])

@@ -15,8 +15,9 @@ from PIL import Image
 from scipy import stats
 from support import FIXTURES, random_image, save
 
-from iqa_lib import score
+from iqa_lib import IQAWarning, score
 from iqa_lib.images import noise
+from iqa_lib.serving._protocols import _stimuli
 
 FIRST_HEADER = "image,reference,metric,model,score,better,distortions,warning\n"
 
@@ -59,6 +60,19 @@ def pairs(iqa, files, words):
         ("o/1x4.png g/valid_LR_bicubic/X4/1x4.png g/valid_HR/1.png", "o --ref g", "g/valid_HR/1.png"),
         ("o/X4/1x4.png g/LR/X4/1x4.png g/HR/1.png", "o/X4 --ref g", "g/HR/1.png"),
         ("o/a.png g/output/a.png", "o --ref g", "g/output/a.png"),
+        ("o/1_noisy.png g/degraded/1_noisy.png g/gt/1.png", "o --ref g", "g/gt/1.png"),
+        ("o/1_noisy.png g/1_noisy.png g/1_GT.png", "o --ref g", "g/1_GT.png"),
+        ("o/14_2.png g/fog/14_2.png g/GT/14.png", "o --ref g", "g/GT/14.png"),
+        ("o/i01_08_3.png g/I01.BMP", "o --ref g", "g/I01.BMP"),
+        ("o/a_b_1.png g/a.png g/a_b.png", "o --ref g", "g/a_b.png"),
+        ("o/cat/q10.png o/cat@2x.png g/cat.png", "o --ref g", "g/cat.png g/cat.png"),
+        ("d/a_fake.png d/a_real.png d/a_in.png", "d --ref d --pair {n}_fake.png={n}_real.png", "d/a_real.png"),
+        ("d/I01.png d/I01_02_03.png", "d --ref d --pair {n}_*", "d/I01.png"),
+        ("o/my_cat_q1.png g/my.png g/my_cat.png", "o --ref g --pair {n}_*", "g/my_cat.png"),
+        ("o/v2_f7.png g/v1/007.png g/v2/007.png", "o --ref g --pair {v}_f{n}={v}/{n}", "g/v2/007.png"),
+        ("d/q1.png e/q1.png d/cat.png", "d/q1.png e/q1.png --ref d/cat.png", "d/cat.png d/cat.png"),
+        ("a_q1.png e/a_q1.png a.png", "a_q1.png e/a_q1.png --ref a.png", "a.png a.png"),
+        ("m/a.png n/a.png gt/a.png", "m/a.png n/a.png --ref gt/a.png", "gt/a.png gt/a.png"),
     ],
 )
 def test_pairs(iqa, files, words, references):
@@ -79,6 +93,12 @@ def test_pairs(iqa, files, words, references):
         ("d/a_SR.png d/a_LR.png", "d/a_SR.png --ref d/../d", "the image itself"),
         ("d/a_HR.png", "d --ref d", "but the references"),
         ("out/frame_12.png gt/frame.png gt/frame_1.png", "out --ref gt", "no reference named frame_12"),
+        ("out/3_5.png gt/3.png gt/5.png", "out --ref gt", "another scene"),
+        ("o/a.png o/b.png k/a.png k/b.png", "o/a.png o/b.png --ref k/a.png k/b.png", "--ref k"),
+        ("o/b.png gt/a.png gt/b.png", "o --ref gt/a.png gt/b.png", "--ref gt"),
+        ("a_SR.png b_SR.png a_HR.png b_HR.png", "a_SR.png b_SR.png --ref a_HR.png b_HR.png", "--ref ."),
+        ("1/out.png 2/out.png 1/gt.png 2/gt.png", "1/out.png 2/out.png --ref 1/gt.png 2/gt.png", "--ref ."),
+        ("o/a/1.png o/b/1.png gt/a/1.png gt/b/1.png", "o/a o/b --ref gt/a gt/b", "--ref gt"),
         ("out/a.png gt/s1/a.png gt/s2/a.png", "out --ref gt", "could be"),
         ("out/ax4.png gt/a.png gt/a_HR.png", "out --ref gt", "could be"),
     ],
@@ -88,6 +108,42 @@ def test_no_reference_is_guessed(iqa, files, words, message):
     assert (result.code, found) == (1, "") and message in result.err
 
 
+@pytest.mark.parametrize(
+    ("files", "words", "message"),
+    [
+        ("o/1.png g/1.png g/1_GT.png", "o --ref g", "may be g/1_GT.png"),
+        ("o/1_noisy.png g/1_noisy.png g/1.png", "o --ref g", "may be g/1.png"),
+        ("o/1_fog.png g/foggy/1_fog.png g/clear/1.png", "o --ref g", "may be g/clear/1.png"),
+        ("o/1_noisy.png g/1_noisy.png g/2_GT.png", "o --ref g", "named like an input"),
+        ("o/a.png g/a.png g/b.png g/c.png", "o --ref g", "2 of the 3 references have no image, such as g/b.png"),
+        ("m/a.png m/b.png n/a.png g/a.png g/b.png", "m n --ref g", "n lacks 1 scenes of m, such as g/b.png"),
+    ],
+)
+def test_doubts_and_leftovers_are_named(iqa, files, words, message):
+    result, _ = pairs(iqa, files, words)
+    assert result.code == 0 and message in result.err.replace(os.sep, "/")
+
+
+def test_the_preview_can_be_scored_as_a_list(iqa):
+    _, expected = pairs(iqa, "o/a_x.png o/b.png g/a.png g/b.png", "o --ref g")
+    preview = iqa("score", "o", "--ref", "g", "--dry-run", "--format", "csv")
+    assert [row["paired_by"] for row in rows(preview.out)] == ["the start of the name", "the same name"]
+    Path("pairs.csv").write_text(preview.out)
+    Path("o/list.csv").write_text("GT;Output\n..\\g\\b.png;a_x.png\n")
+    result, found = pairs(iqa, "", "pairs.csv o/list.csv")
+    assert found == f"{expected} o/../g/b.png" and "Paired 3 of 3 images: 3 by the list" in result.err
+
+
+def test_a_study_pairs_as_scoring_does(iqa):
+    _, found = pairs(
+        iqa, "o/1_noisy.png o/cat_10.png o/dog/q1.png g/1_noisy.png g/1_GT.png g/cat.png g/dog.png", "o --ref g"
+    )
+    assert found.split() == [f"g/{Path(path).name}" for path in _stimuli("o", Path("g"), None).reference]
+    save(random_image(0), "p/jpeg/cat_q1.png"), save(random_image(0), "r/pets/cat.png")
+    with pytest.warns(IQAWarning, match="another folder"):
+        assert _stimuli("p", Path("r"), None).scene.tolist() == ["cat"]
+
+
 def test_one_sets_references_do_not_serve_another_set(iqa):
     result, found = pairs(iqa, "out/a/1.png out/b/1.png gt/a/1.png gt/b/1.png", "out --ref gt/a")
     assert (result.code, found) == (1, "gt/a/1.png")
@@ -95,7 +151,7 @@ def test_one_sets_references_do_not_serve_another_set(iqa):
 
 def test_the_table_shows_the_pair_and_the_convention(iqa):
     sr, hr = FIXTURES / "images" / "sr.png", FIXTURES / "images" / "hr.png"
-    line = iqa("score", sr, "--ref", hr, "-m", "psnr:luma=bt601", "--crop-border", 4).out.splitlines()[1]
+    line = iqa("score", sr, "--ref", hr, "-m", "psnr:luma=bt601", "--crop-border", 4).out
     assert all(part in line for part in ("34.9950", "unrounded BT.601 luma, crop_border=4", str(sr), str(hr)))
     assert [row["note"] for row in rows(iqa("score", sr, "--ref", hr, "--format", "csv").out)] == ["luma", "luma"]
 

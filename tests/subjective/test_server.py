@@ -195,7 +195,7 @@ def test_a_study_keeps_to_its_design_and_off_the_widgets_files():
         ("04 photos", "makes its own pictures"),
         ("category", "needs pictures"),
         ("difference photos", "--ref"),
-        ("difference originals --ref photos", "cat.png: has no original"),
+        ("difference originals --ref photos", "no reference named cat"),
         ("category photos --rounds 2", "--rounds is for"),
         ("category fotos", "fotos"),
     ],

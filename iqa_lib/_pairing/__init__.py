@@ -1,0 +1,1 @@
+"""Which reference belongs to which image: the one rule of `iqa score`, `iqa benchmark` and `iqa study`."""

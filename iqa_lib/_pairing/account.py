@@ -1,0 +1,52 @@
+"""Say how many images were paired, how, and what was left over on either side."""
+
+import os
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from .._errors import IQAError, warn
+from .names import Pattern
+from .partners import Match, Partners, Way
+
+
+def pair_all(
+    images: list[Path], given: Path, references: Path, *, pattern: str | None = None, lenient: bool = False
+) -> list[tuple[str, Match]]:
+    """For work that needs every pair: an image without its reference is an error. References are left out."""
+    if not references.exists():
+        raise IQAError(f"{references}: no such file or folder. Give --ref one image, or the folder of them.")
+    if references.is_dir():
+        partners = Partners(references, pattern=Pattern(pattern) if pattern else None, lenient=lenient)
+        pairs = [(str(image), partners.of(image, given)) for image in images if not partners.holds(image, given)]
+        unused = partners.unused({match.path for _, match in pairs})
+    else:
+        only, unused = Match(str(references), Way.single), []
+        pairs = [(str(image), only) for image in images if image.absolute() != references.absolute()]
+    if doubts := [f"{image}: {match.doubt}." for image, match in pairs if match.doubt]:
+        warn(f"{doubts[0]} Pairs in doubt: {len(doubts)}.")
+    print(*account(pairs, [], unused), sep="\n", file=sys.stderr)
+    return pairs
+
+
+def account(pairs: list[tuple[str, Match]], unpaired: list[str], unused: list[str]) -> Iterator[str]:
+    counts, examples = Counter(match.way for _, match in pairs), {}
+    used: dict[str, set[str]] = defaultdict(set)
+    for image, match in pairs:
+        examples.setdefault(match.way, f" (as {image} with {match.path})")
+        used[os.path.split(image)[0]].add(match.path)
+    examples |= dict.fromkeys((Way.same_name, Way.listed), "")
+    ways = ", ".join(f"{count} by {way}{examples[way]}" for way, count in counts.most_common())
+    images, references = len(pairs) + len(unpaired), len(set().union(*used.values())) + len(unused)
+    ending = "" if unpaired or unused else " Nothing is left over."
+    yield f"Paired {len(pairs)} of {images} images{': ' if ways else ''}{ways}.{ending}"
+    if unpaired:
+        yield f"warning: {len(unpaired)} of the {images} images have no reference, such as {unpaired[0]}."
+    if unused:
+        yield f"warning: {len(unused)} of the {references} references have no image, such as {unused[0]}."
+    fullest = max(used, key=lambda folder: len(used[folder]), default="")
+    if short := [folder for folder in used if used[folder] < used[fullest]]:
+        lacking = used[fullest] - used[short[0]]
+        others = f" So do {len(short) - 1} more folders." if short[1:] else ""
+        yield f"warning: {short[0]} lacks {len(lacking)} scenes of {fullest}, such as {min(lacking)}.{others}"
