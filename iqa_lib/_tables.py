@@ -7,6 +7,7 @@ import re
 import zipfile
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from inspect import GEN_CLOSED, getgeneratorstate
 from pathlib import Path
 
 import numpy as np
@@ -50,13 +51,13 @@ def read_rows(path: Path, known_columns: Collection[str], *, sheet: str | None =
     if content.startswith(b"PK\x03\x04"):
         rows = _workbook_rows(content, path, sheet, known_columns)
     else:
-        rows = _text_rows(_decode(content, path), path, known_columns)
+        rows = _text_rows(decode(content, path), path, known_columns)
     if not any(map(any, rows)):
         raise IQAError(f"{path}: the file is empty. It needs a header row and at least one row of data.")
     return rows
 
 
-def _decode(content: bytes, path: Path) -> str:
+def decode(content: bytes, path: Path) -> str:
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -86,13 +87,12 @@ def _doubt_code_page(text: str, path: Path) -> None:
 
 def _text_rows(text: str, path: Path, known_columns: Collection[str]) -> list[list[str]]:
     def split(part: str, delimiter: str, strict: bool = False) -> list[list[str]]:
-        reader = csv.reader(io.StringIO(part, newline=None), delimiter=delimiter, skipinitialspace=True, strict=strict)
-        rows = []
+        lines, rows = (line for line in io.StringIO(part, newline=None)), []
         try:
-            for row in reader:
+            for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict):
                 rows.append([cell.strip() for cell in row])
         except csv.Error as error:
-            if "expected after" in str(error):  # only a space after a closing quote
+            if strict and getgeneratorstate(lines) != GEN_CLOSED:  # only a space after a closing quote
                 return split(part, delimiter)
             raise IQAError(f"{path}, row {len(rows) + 1}: a quote is never closed. Close or remove it.") from error
         return rows
@@ -111,14 +111,14 @@ def _text_rows(text: str, path: Path, known_columns: Collection[str]) -> list[li
 def _workbook_rows(content: bytes, path: Path, sheet: str | None, known_columns: Collection[str]) -> list[list[str]]:
     import openpyxl
 
-    def as_text(cell: object) -> str:
+    def text_of(cell: object) -> str:
         whole = isinstance(cell, float) and cell.is_integer()
         return "" if cell is None else f"{cell:.0f}" if whole else str(cell).strip()
 
     try:
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         pages = [book[sheet]] if sheet else book.worksheets
-        sheets = [[[as_text(cell) for cell in row] for row in page.iter_rows(values_only=True)] for page in pages]
+        sheets = [[[text_of(cell) for cell in row] for row in page.iter_rows(values_only=True)] for page in pages]
     except (zipfile.BadZipFile, KeyError, ValueError, OSError, SyntaxError) as error:
         raise IQAError(f"{path}: the workbook cannot be read ({error}). Save it again as .xlsx or CSV.") from error
     return max(sheets, key=lambda rows: (find_header(rows, known_columns)[0], bool(rows)))
@@ -191,9 +191,13 @@ def where(table: pd.DataFrame | pd.Series, row: object) -> str:
     return f"{table.attrs.get('source', 'The table')}, row {row}"
 
 
+def as_text(column: pd.Series) -> pd.Series:
+    return column.astype(object).where(column.notna(), "").astype(str)
+
+
 def require_text(table: pd.DataFrame, column: str) -> pd.Series:
     """The column as names, none of them empty."""
-    names = table[column].astype(object).where(table[column].notna(), "").astype(str)
+    names = as_text(table[column])
     if (names == "").any():
         raise IQAError(f"{where(table, (names == '').idxmax())}: {column} is empty. Fill it in or delete the row.")
     return names
@@ -204,7 +208,7 @@ def to_numbers(column: pd.Series) -> pd.Series:
     if pd.api.types.is_numeric_dtype(column):
         numbers = column.astype(float)
     else:
-        codes, cells = pd.factorize(column.astype(object).where(column.notna(), "").astype(str))
+        codes, cells = pd.factorize(as_text(column))
         texts = [cell.strip().replace("\N{MINUS SIGN}", "-") for cell in cells]
 
         def complain(position: int, problem: str) -> IQAError:

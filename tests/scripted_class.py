@@ -10,8 +10,8 @@ from urllib.parse import urlsplit
 
 
 class Server:
-    def __init__(self, *words):
-        self.command = [sys.executable, "-m", "iqa_lib", "study", *map(str, words)]
+    def __init__(self, *words, launcher=()):
+        self.command = [*launcher, sys.executable, "-m", "iqa_lib", "study", *map(str, words)]
         self.start("--port", "0")
 
     def start(self, *words):
@@ -53,8 +53,8 @@ def request(url, body=None):
 class Observer:
     """Answers at random, and like the page sends a message again until the server replies."""
 
-    def __init__(self, link, name, rng):
-        self.link, self.name, self.rng, self.key = link, name, rng, secrets.token_hex(16)
+    def __init__(self, link, name, rng, key=None):
+        self.link, self.name, self.rng, self.key = link, name, rng, key or secrets.token_hex(16)
         self.acknowledged, self.waits = {}, []
         self.screen = self.ask("join", name=name)
 
@@ -81,7 +81,7 @@ class Observer:
             for question in shown["questions"]
         }
         started = time.perf_counter()
-        self.screen = self.ask("screen", action="vote", token=shown["token"], answers=answers, seconds=1, **extra)
+        self.screen = self.ask("screen", action="vote", token=shown["token"], answers=answers, **{"seconds": 2} | extra)
         self.waits.append(time.perf_counter() - started)
         if self.screen["done"] > shown["done"]:
             self.acknowledged[self.screen["done"]] = answers

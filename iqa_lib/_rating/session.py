@@ -1,17 +1,19 @@
 """One observer's way through a protocol, with the file as the only record of where they are."""
 
 import hashlib
+import json
 import re
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from .._errors import IQAError
 from .._files import write_atomically
+from .._readers.vote_files import notes_file, read_notes
 from .._readers.votes import FORMAT, VERSION
 from .._tables import check_format, read_table, to_numbers
 from .._text import csv_line
-from ..subjective._votes import STORED_COLUMNS
-from .trials import Answers, Protocol, Trial, observer_rng, vote_rows
+from .trials import STORED_COLUMNS, Answers, Protocol, Trial, observer_rng, vote_rows
 
 
 def vote_file(protocol: Protocol, observer: str, folder: Path) -> Path:
@@ -25,6 +27,7 @@ class Session:
     trial: Trial | None
     _saved: list[str]  # the rows of each trial, as they stand in the file
     rows: list[tuple]  # of STORED_COLUMNS
+    notes: dict[str, Any]  # kept beside the votes, whose file stays as every release reads it
 
     def __init__(self, protocol: Protocol, observer: str, folder: Path, seed: int, evidence: str = "human") -> None:
         if not observer.strip():
@@ -44,8 +47,19 @@ class Session:
             self._load()
         return changed
 
-    def vote(self, answers: Answers, seconds: float) -> None:
+    def note(self, **changes: Any) -> None:
+        notes = read_notes(self.path) | changes
+        write_atomically(notes_file(self.path), json.dumps(notes, indent=1), durable=True)
+        self.notes = notes
+
+    def vote(self, answers: Answers, seconds: float, display: dict[str, Any] | None = None) -> None:
         assert self.trial is not None
+        # A display is noted when it changes, under the first trial that it showed.
+        earlier = [seen for seen in self.notes.get("displays", []) if seen["trial"] <= self.done]
+        if display and not (earlier and earlier[-1] | display == earlier[-1]):
+            earlier.append({"trial": self.done + 1, **display})
+        if earlier != self.notes.get("displays", []):
+            self.note(displays=earlier)
         about = (round(seconds, 3), datetime.now(UTC).isoformat(timespec="milliseconds"), self.evidence)
         rows = vote_rows(self.protocol, self.observer, self.done + 1, self.trial, answers, *about)
         self._store([*self._saved, "".join(map(csv_line, rows))])
@@ -74,7 +88,7 @@ class Session:
         """Replay the saved answers, which brings a tournament back to where it stood."""
         self._plan = self.protocol._plan(observer_rng(self.seed, self.observer))
         self.trial = next(self._plan)
-        self._saved, self.rows = [], []
+        self._saved, self.rows, self.notes = [], [], read_notes(self.path)
         self._content = self._on_disk()
         if not self._content:
             return

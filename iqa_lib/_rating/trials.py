@@ -17,6 +17,9 @@ from .._types import Array, PathLike
 
 Stimuli: TypeAlias = pd.DataFrame | PathLike | Iterable[PathLike]
 Answers = Mapping[str, float]
+STAMP = f"{FORMAT}/{VERSION}"
+STORED_COLUMNS = ["format", "protocol", "observer", "trial", "sitting", "question", "stimulus", "other", "reference"]
+STORED_COLUMNS += ["scene", "position", "repeat", "score", "seconds", "time", "evidence"]
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,11 @@ class Protocol:
         return trials[:count]
 
 
+def require_protocol(given: object) -> None:
+    if not isinstance(given, Protocol):
+        raise IQAError("The first argument is no protocol. Make one, such as SingleStimulus('photos').")
+
+
 def observer_rng(seed: int, observer: str, purpose: str = "order") -> np.random.Generator:
     return np.random.default_rng(list(hashlib.sha256(f"{seed} {purpose} {observer}".encode()).digest()))
 
@@ -94,7 +102,7 @@ def vote_rows(
 ) -> list[tuple]:
     """A row of STORED_COLUMNS for each question. ``about`` is the seconds, the time and the evidence."""
     shown = (trial.stimulus, trial.other, trial.reference, trial.scene, trial.position, int(trial.repeat))
-    head = (f"{FORMAT}/{VERSION}", trial.protocol or protocol.name, observer, number, trial.sitting)
+    head = (STAMP, trial.protocol or protocol.name, observer, number, trial.sitting)
     return [(*head, question.name, *shown, answers[question.name], *about) for question in trial.questions]
 
 

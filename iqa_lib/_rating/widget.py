@@ -7,11 +7,11 @@ import anywidget
 import pandas as pd
 import traitlets
 
+from .._readers.vote_files import read_votes
 from .._types import PathLike
-from ..subjective._votes import read_votes
-from .screens import Screens, require_images
+from .screens import Pace, Screens, require_images
 from .session import Session
-from .trials import Protocol
+from .trials import Protocol, require_protocol
 
 
 class RatingWidget(anywidget.AnyWidget):
@@ -21,14 +21,20 @@ class RatingWidget(anywidget.AnyWidget):
 
     Parameters
     ----------
+    protocol
+        What to show and ask, such as ``SingleStimulus("photos")``.
     observer
-        A name or code. With ``seed`` it decides the order of the trials.
+        A name or code.
     folder
         Where the votes go, as one CSV file for each observer and protocol.
+    seed
+        With the observer's name, it decides the order of the trials.
     practice
         The number of trials to try first, which are not saved.
     reminder_minutes
         After this long without a break, the observer is asked to take one.
+    grey_seconds, look_seconds
+        How long a grey field parts two trials, and how long a picture is up before a vote is taken.
 
     Examples
     --------
@@ -49,9 +55,13 @@ class RatingWidget(anywidget.AnyWidget):
         seed: int = 0,
         practice: int = 3,
         reminder_minutes: float = 30,
+        grey_seconds: float = 0.5,
+        look_seconds: float = 0.5,
     ) -> None:
+        require_protocol(protocol)
         require_images(protocol)
-        screens = Screens(Session(protocol, str(observer), Path(folder), seed), practice, reminder_minutes)
+        pace = Pace(grey_seconds, look_seconds, reminder_minutes)
+        screens = Screens(Session(protocol, str(observer), Path(folder), seed), practice, pace)
         super().__init__()
         self._screens, self._screen = screens, screens.current
         self.on_msg(self._receive)
@@ -64,7 +74,7 @@ class RatingWidget(anywidget.AnyWidget):
     @property
     def votes(self) -> pd.DataFrame:
         """The votes saved so far."""
-        return read_votes(self.path)
+        return read_votes(self.path, everyone=True)
 
     def _repr_keys(self) -> list[str]:
         return []

@@ -10,7 +10,7 @@ from ._output import note, print_frame
 
 _METHODS = (
     "For ratings: mean (the default), zscore, zscore_all, difference, bt500, zscore_bt500, p913, p913_bt500, p910. "
-    "For pairs: points, bradley_terry (the default), thurstone."
+    "For pairs: points, bradley_terry (the default), thurstone. For pairs graded from -3 to +3: graded."
 )
 _LAYOUTS = "What a row is: long (a vote), wide (a stimulus), observer_rows (an observer) or pairs (a choice)."
 
@@ -34,11 +34,17 @@ def mos(
     where: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="Keep only the rows with this value.")] = None,
     labels: Annotated[str | None, Option(help="What the answers stand for, as in 'Awful=1;Fine=2'.")] = None,
     prior: Annotated[float, Option(help="Votes added to both sides of each compared pair.")] = 0.0,
+    screen: Annotated[bool, Option("--screen", help="Print who seems random or too fast instead.")] = False,
+    leave_out: Annotated[list[str] | None, Option(metavar="OBSERVER", help="An observer to leave out.")] = None,
+    everyone: Annotated[bool, Option("--everyone", help="Also count those whom the teacher left out.")] = False,
+    anonymous: Annotated[
+        Path | None, Option(metavar="FILE", help="Save all the votes, without names, in a new CSV file instead.")
+    ] = None,
     style: FormatOption = Format.table,
 ) -> None:
     """Turn votes into scores with 95% intervals."""
     from .. import subjective
-    from ..subjective._opinion_scores import METHODS
+    from ..subjective._opinion_scores import METHODS, direction
     from ..subjective._pairs import MODELS
     from ..subjective._votes import one_question
 
@@ -51,14 +57,26 @@ def mos(
         ignore=ignore or (),
         where=_assignments(where, "--where takes NAME=VALUE, such as --where task=rating."),
         labels=_label_values(labels or ""),
+        everyone=everyone or screen or anonymous is not None,
     )
     note(votes.attrs["read_as"])
+    for name in set(leave_out or ()) - set(votes["observer"]):
+        raise unknown("observer", name, votes["observer"].unique())
+    votes = votes[~votes["observer"].isin(leave_out or ())]
+    if anonymous:
+        if anonymous.exists() or any(anonymous.resolve().is_relative_to(place.resolve()) for place in files):
+            raise IQAError(f"{anonymous}: give a new file outside the folder of votes, where it would count again.")
+        subjective.write_votes(votes, anonymous, anonymous=True)
+        return note(f"Saved {len(votes)} votes in {anonymous}, without names or times of day.")
+    if screen:
+        return print_frame(subjective.screen_observers(votes).reset_index(), style)
     votes = one_question(votes, question)
     scores = votes["score"]
     note(f"Votes: {len(votes)}, from {scores.min():g} to {scores.max():g}. Observers: {votes['observer'].nunique()}.")
-    method = (method or ("bradley_terry" if "other" in votes and (votes["other"] != "").any() else "mean")).replace(
-        "-", "_"
-    )
+    are_pairs = "other" in votes and (votes["other"] != "").any()
+    if are_pairs and scores.min() < 0 and method in (None, "mean"):
+        method = "graded"
+    method = (method or ("bradley_terry" if are_pairs else "mean")).replace("-", "_")
     if method in METHODS:
         result = subjective.opinion_scores(votes, method)
         if result.observers["rejected"].any():
@@ -73,6 +91,8 @@ def mos(
         raise IQAError(f"{method} pools the observers. For each observer's results use --method points.")
     else:
         table = subjective.pair_scale(votes, method, prior=prior)
+    if which_way := direction(method, votes["question"].iloc[0] if "question" in votes else ""):
+        note(which_way)
     print_frame(table, style)
 
 

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from .._files import write_atomically
 from ._options import Data, Seed
 from ._output import note
 
@@ -26,27 +27,34 @@ def study(
     ] = None,
     practice: Annotated[int, Option(min=0, help="Trials to try first, which are not saved.")] = 3,
     rounds: Annotated[int | None, Option(min=1, help="The rounds of swiss_tournament. By default 9.")] = None,
+    consent: Annotated[Path | None, Option(help="A text file that replaces the study's consent.txt.")] = None,
+    grey: Annotated[float, Option(help="Seconds of grey field between trials.")] = 0.5,
+    look: Annotated[float, Option(help="Seconds that a picture is up before a vote is taken.")] = 0.5,
     data: Data = None,
     seed: Seed = 0,
 ) -> None:
     """Serve a rating study that a class joins from one link. The same command resumes it."""
+    from .._rating.screens import Pace
     from ..serving._protocols import choose_protocol
     from ..serving._server import serve
     from ..serving._study import Study
 
     protocol = choose_protocol(design, images, ref, data, rounds)
-    folder = out or Path("votes", protocol.name)
+    folder, pace = out or Path("votes", protocol.name), Pace(grey, look)
+    own_consent = consent.read_bytes() if consent else None
 
     def announce(observers: str, teacher: str) -> None:
         print(f"Observers: {observers}\nTeacher:   {teacher}", flush=True)
         note(f"{len(protocol)} trials for each observer. The votes go to {folder}. Ctrl+C stops the server.")
+        note(f"Observers first agree to {running.consent_file}. Edit it to suit your study.")
         if host.startswith("127.") or host in ("localhost", "::1"):
             note("Only this computer can open the links. For a class, add --host 0.0.0.0.")
         else:
             note("The connection is not encrypted, so use a network that you trust. Keep the teacher's link private.")
 
-    with closing(Study(protocol, folder, seed=seed, practice=practice)) as running:
-        try:
-            serve(running, host, port, announce)
-        except KeyboardInterrupt:
-            note(f"Stopped. The votes are in {folder}. The same command carries on, with the same links.")
+    with closing(Study(protocol, folder, seed=seed, practice=practice, pace=pace)) as running:
+        if own_consent is not None:
+            write_atomically(running.consent_file, own_consent)
+        running.consent()
+        serve(running, host, port, announce)
+    note(f"Stopped. The votes are in {folder}. The same command carries on, with the same links.")

@@ -7,31 +7,51 @@ import pandas as pd
 from scipy import stats
 
 from .._errors import IQAError
+from .._readers.vote_files import with_notes
 from ..subjective import NoiseDiscrimination, SwissTournament, noise_decisions, opinion_scores, pair_scale
-from ..subjective._votes import STORED_COLUMNS, vote_evidence
+from ..subjective._opinion_scores import direction
+from ..subjective._screening import screen_observers
+from ..subjective._votes import STORED_COLUMNS, stored_form, vote_evidence, without_names
 from ._study import Study
 
 _INTERVAL = ["score", "low", "high"]
 
 
 def overview(study: Study) -> dict[str, Any]:
-    observers, rows = [], []
-    for key, observer in study.observers.items():
-        with observer.lock:
-            session = observer.screens.session
-            own, done = list(session.rows), session.done
-        last = dict(zip(STORED_COLUMNS, own[-1])) if own else {"time": "", "evidence": session.evidence}
-        progress = {"done": done, "total": len(session.protocol), "time": last["time"], "evidence": last["evidence"]}
-        observers.append({"name": session.observer, "link": f"/{study.token}/#{key}", **progress})
-        rows += own
-    votes = pd.DataFrame(rows, columns=STORED_COLUMNS)
+    observers, votes = _snapshot(study)
+    if len(votes):
+        screened = screen_observers(votes, fastest=study.pace.look_seconds + 0.5).drop(columns="votes")
+        found = screened.astype(object).where(screened.notna(), None).to_dict("index")
+        observers = [observer | found.get(observer["name"], {}) for observer in observers]
     return {
         "title": study.protocol.name,
         "link": f"/{study.token}/",
-        "simulated": bool(rows) and vote_evidence(votes) != "human",
+        "consent_file": str(study.consent_file.absolute()),
+        "simulated": len(votes) > 0 and vote_evidence(votes) != "human",
         "observers": observers,
-        "tables": list(_tables(votes)),
+        "tables": list(_tables(votes[votes["left_out"] == ""])),
     }
+
+
+def export(study: Study) -> bytes:
+    return stored_form(without_names(_snapshot(study)[1]))
+
+
+def _snapshot(study: Study) -> tuple[list[dict[str, Any]], pd.DataFrame]:
+    """What is known of each observer, and everybody's votes."""
+    observers, rows, notes = [], [], {}
+    for key, observer in study.observers.items():
+        with observer.lock:
+            session = observer.screens.session
+            own, done, noted = list(session.rows), session.done, session.notes
+        last = dict(zip(STORED_COLUMNS, own[-1])) if own else {"time": "", "evidence": session.evidence}
+        about: dict[str, Any] = {"name": session.observer, "key": key, "link": f"/{study.token}/#{key}"}
+        about |= {"done": done, "total": len(session.protocol), "time": last["time"], "evidence": last["evidence"]}
+        about |= {"display": [None, *noted.get("displays", [])][-1], "consented": "consent" in noted}
+        observers.append(about | {"left_out": noted.get("left_out", "")})
+        rows += own
+        notes[session.observer] = noted
+    return observers, with_notes(pd.DataFrame(rows, columns=STORED_COLUMNS), notes)
 
 
 def _tables(votes: pd.DataFrame) -> Iterator[dict[str, Any]]:
@@ -50,7 +70,8 @@ def _tables(votes: pd.DataFrame) -> Iterator[dict[str, Any]]:
                     yield _table(title, method, scale[["stimulus", "comparisons", *_INTERVAL]])
         else:
             means = opinion_scores(cast).stimuli.sort_index().reset_index()
-            yield _table(question, "The mean, with Student's interval.", means[["stimulus", "votes", *_INTERVAL]])
+            method = f"The mean, with Student's interval. {direction('mean', question)}"
+            yield _table(question, method, means[["stimulus", "votes", *_INTERVAL]])
 
 
 def _share_correct(votes: pd.DataFrame) -> pd.DataFrame:

@@ -4,6 +4,9 @@ import asyncio
 import errno
 import hmac
 import json
+import logging
+import re
+import signal
 import socket
 import warnings
 from collections.abc import Callable
@@ -14,8 +17,8 @@ from tornado.httpserver import HTTPServer
 from tornado.netutil import bind_sockets
 from tornado.web import Application, HTTPError, RequestHandler
 
-from .._errors import IQAError
-from ._overview import overview
+from .._errors import IQAError, IQAWarning
+from ._overview import export, overview
 from ._study import Study
 
 DEFAULT_PORT = 8765
@@ -59,6 +62,14 @@ class _Handler(RequestHandler):
             self.redirect(f"{self.request.path}/")
         elif name == "overview" and self.is_teacher:
             self.finish(await asyncio.to_thread(overview, self.study))
+        elif name == "votes.csv" and self.is_teacher:
+            self.set_header("Content-Type", "text/csv; charset=utf-8")
+            self.finish(await asyncio.to_thread(export, self.study))
+        elif name == "consent":
+            try:
+                self.finish(self.study.consent())
+            except IQAError:
+                self._refuse(503, "The consent text cannot be read. Tell the teacher.")
         elif not name or name in _FILES:
             file = _FILES[name] if name else _PAGES / ("teacher.html" if self.is_teacher else "observer.html")
             self.set_header("Content-Type", f"{_TYPES[file.suffix]}; charset=utf-8")
@@ -68,7 +79,7 @@ class _Handler(RequestHandler):
 
     async def post(self) -> None:
         name = self.request.path[1:].partition("/")[2]
-        if self.is_teacher or name not in ("join", "screen"):
+        if name not in (("leave_out",) if self.is_teacher else ("join", "screen")):
             raise HTTPError(404)
         try:
             message = json.loads(self.request.body)
@@ -80,13 +91,17 @@ class _Handler(RequestHandler):
         key, person = message.get("key"), message.get("person") is True
         if name == "join":
             try:
-                await asyncio.to_thread(self.study.join, message.get("name"), key, person=person)
+                agreed_to = message.get("consent")
+                await asyncio.to_thread(self.study.join, message.get("name"), key, person=person, agreed_to=agreed_to)
             except IQAError as error:
                 return self._refuse(400, str(error))
         observer = self.study.observers.get(key) if isinstance(key, str) else None
         if observer is None:
             return self._refuse(403, "This study does not know you yet. Give a name or code.")
-        self.finish(await asyncio.to_thread(self.study.answer, observer, message, person=person))
+        if self.is_teacher:
+            await asyncio.to_thread(self.study.leave_out, observer, str(message.get("reason") or ""))
+        else:
+            self.finish(await asyncio.to_thread(self.study.answer, observer, message, person=person))
 
     def _refuse(self, status: int, problem: str) -> None:
         self.set_status(status)
@@ -94,7 +109,7 @@ class _Handler(RequestHandler):
 
 
 def serve(study: Study, host: str, port: int | None, announce: Callable[[str, str], None]) -> None:
-    """Serve until interrupted. ``announce`` is given the observers' link and the teacher's."""
+    """Serve until Ctrl+C or SIGTERM. ``announce`` is given the observers' link and the teacher's."""
     sockets = _listen(host, (study.port or DEFAULT_PORT) if port is None else port)
     study.remember(port=sockets[0].getsockname()[1])
     address = f"http://{name_in_link(host)}:{study.port}"
@@ -103,13 +118,34 @@ def serve(study: Study, host: str, port: int | None, announce: Callable[[str, st
         # No log of requests: their addresses hold the tokens.
         application = Application([(".*", _Handler, {"study": study})], log_function=lambda handler: None)
         limits: dict[str, Any] = {"max_body_size": LARGEST_BODY, "max_header_size": LARGEST_HEADERS}
-        HTTPServer(application, **limits, body_timeout=30, idle_connection_timeout=120).add_sockets(sockets)
+        server = HTTPServer(application, **limits, body_timeout=30, idle_connection_timeout=120)
+        server.add_sockets(sockets)
+        loop, stop = asyncio.get_running_loop(), asyncio.Event()
+        for number in handlers:  # a script's background job begins with SIGINT ignored
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
         announce(f"{address}/{study.token}/", f"{address}/{study.teacher_token}/")
-        await asyncio.Event().wait()
+        await stop.wait()
+        server.stop()
+        await server.close_all_connections()
+        await asyncio.gather(*asyncio.all_tasks() - {asyncio.current_task()}, return_exceptions=True)
 
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"\d+ stimuli have one vote")  # the teacher's page shows it
-        asyncio.run(run())
+    for name in "tornado.application", "tornado.general", "asyncio":
+        logging.getLogger(name).addFilter(_without_secrets)
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        # The teacher's page shows what the analysis would warn of, such as a picture with one vote.
+        with warnings.catch_warnings(action="ignore", category=IQAWarning):
+            asyncio.run(run())
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
+def _without_secrets(record: logging.LogRecord) -> bool:
+    """The report of a failed request holds its address. Tokens and keys are long runs of hexadecimal digits."""
+    record.msg = re.sub("[0-9a-fA-F]{10,}", "...", logging.Formatter().format(record))
+    record.args, record.exc_info, record.exc_text = (), None, None
+    return True
 
 
 def name_in_link(host: str) -> str:

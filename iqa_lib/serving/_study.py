@@ -1,24 +1,28 @@
 """A study that is being served: its links' tokens, who has joined, and each observer's screens."""
 
+import hashlib
 import json
 import re
 import secrets
 import sqlite3
 import threading
 import unicodedata
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._errors import IQAError
 from .._files import write_atomically
-from .._rating.screens import Screens, data_url, require_images
+from .._rating.screens import Pace, Screens, data_url, require_images
 from .._rating.session import Session, vote_file
 from .._rating.trials import Protocol
+from .._tables import decode
 
 FORMAT = "iqa-study/1"
 LONGEST_NAME = 60
 MOST_OBSERVERS = 1000
 _PICTURE_CACHE_BYTES = 128_000_000
+_DEFAULT_CONSENT = Path(__file__).with_name("pages") / "consent.txt"
 
 
 class Observer(NamedTuple):
@@ -32,9 +36,12 @@ class Study:
     An observer is known by a random key that their browser made up, and never by their name.
     """
 
-    def __init__(self, protocol: Protocol, folder: Path, *, seed: int = 0, practice: int = 3) -> None:
+    def __init__(
+        self, protocol: Protocol, folder: Path, *, seed: int = 0, practice: int = 3, pace: Pace | None = None
+    ) -> None:
         require_images(protocol)
         self.protocol, self.folder, self._seed, self._practice = protocol, folder, seed, practice
+        self.pace, self.consent_file = pace or Pace(), folder / "consent.txt"
         self._pictures: dict[str, str] = {}
         self._joining = threading.Lock()
         private = folder / ".access"
@@ -69,7 +76,16 @@ class Study:
         write_atomically(self._path, json.dumps(record, indent=1), durable=True)
         self._record = record
 
-    def join(self, name: object, key: object, *, person: bool) -> None:
+    def consent(self) -> dict[str, str]:
+        """The text as its file has it now, and a digest by which a page says which text was agreed to."""
+        if not self.consent_file.exists():
+            write_atomically(self.consent_file, _DEFAULT_CONSENT.read_bytes())
+        text = decode(self.consent_file.read_bytes(), self.consent_file).strip()
+        if not text:
+            raise IQAError(f"{self.consent_file}: is empty. Write a consent text, or delete it for the default.")
+        return {"text": text, "digest": hashlib.sha256(text.encode()).hexdigest()}
+
+    def join(self, name: object, key: object, *, person: bool, agreed_to: object = None) -> None:
         """Give a new observer the next seat. Asking again with the same key changes nothing."""
         if not isinstance(key, str) or not re.fullmatch(r"[0-9a-f]{32}", key):
             raise IQAError("The key must be 32 random hexadecimal digits. Reload the page.")
@@ -89,8 +105,14 @@ class Study:
                 )
             if len(joined) >= MOST_OBSERVERS:
                 raise IQAError(f"The study is full, with {MOST_OBSERVERS} observers. Tell the teacher.")
+            consent = self.consent()
+            if (person or agreed_to) and agreed_to != consent["digest"]:
+                raise IQAError("Please read the text above, which may have changed, and tick the box if you agree.")
             entry = {"name": name, "key": key, "evidence": "human" if person else "simulated"}
             observer = self._seat(len(joined), entry)
+            if agreed_to:
+                moment = datetime.now(UTC).isoformat(timespec="seconds")
+                observer.screens.session.note(consent={"text": consent["text"], "time": moment})
             self.remember(observers=[*joined, entry])
             self.observers = self.observers | {key: observer}
 
@@ -104,6 +126,11 @@ class Study:
             finally:
                 session.evidence = joined_as
             return observer.screens.current
+
+    def leave_out(self, observer: Observer, reason: str) -> None:
+        """The votes stay where they are. An empty reason takes the observer back in."""
+        with observer.lock:
+            observer.screens.session.note(left_out=reason)
 
     def _read_record(self) -> dict[str, Any]:
         design = {"protocol": self.protocol.name, "trials": len(self.protocol), "seed": self._seed}
@@ -126,7 +153,7 @@ class Study:
 
     def _seat(self, seat: int, entry: dict[str, str]) -> Observer:
         session = Session(self.protocol._for_seat(seat), entry["name"], self.folder, self._seed, entry["evidence"])
-        return Observer(Screens(session, self._practice, encode=self._picture), threading.Lock())
+        return Observer(Screens(session, self._practice, self.pace, self._picture), threading.Lock())
 
     def _picture(self, image: Any) -> str:
         """A class sees the same files again and again, so the first to be shown stay encoded."""
@@ -153,7 +180,7 @@ def _claim(path: Path, folder: Path) -> sqlite3.Connection:
     except sqlite3.Error as error:
         if connection:
             connection.close()
-        if "locked" in str(error):
+        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
             raise IQAError(f"{folder}: is being served already. Stop that server, or use another folder.") from error
         raise IQAError(f"{path}: cannot be written ({error}). Choose another folder (--out).") from error
     return connection

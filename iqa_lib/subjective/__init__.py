@@ -9,6 +9,7 @@ from ._pair_protocols import NoiseDiscrimination, SwissTournament, replay_tourna
 from ._pairs import noise_decisions, pair_scale, tournament_points
 from ._public_votes import find_votes
 from ._rating_protocols import CategoryRating, DifferenceRating, SingleStimulus
+from ._screening import screen_observers
 from ._simulation import ObserverModel, estimate_observers, simulate_votes
 from ._votes import read_votes, write_votes
 
@@ -34,6 +35,7 @@ __all__ = [
     "read_votes",
     "replay_tournament",
     "rescale_categories",
+    "screen_observers",
     "simulate_class",
     "simulate_votes",
     "to_calibrated_scale",

@@ -97,8 +97,8 @@ class _ColourAndSpatial(ClassDesign):
         "A picture's total quality has two parts. Colour is its lightness, hue and saturation. Spatial quality is how "
         "well it keeps detail. Three tasks take turns, so read the questions under the picture. First rate total "
         "quality, and how much of your rating is due to colour. Then rate the two parts on their own. Then say how "
-        "much two versions differ. Press a number for a category. Move the slider with the arrow keys, then press "
-        "Enter."
+        "much two versions differ. Type a category's number: 3 for +3, and minus then 3 for -3. Move the slider with "
+        "the arrow keys, then press Enter."
     )
     _in_categories = True
     _ROUNDS, _REPEATS = 4, 3

@@ -49,17 +49,27 @@ def opinion_scores(votes: Source, method: str = "mean", *, question: str | None 
 
     Parameters
     ----------
+    votes
+        Ratings, as :func:`read_votes` takes them.
     method
         "mean": the plain mean.
         "zscore": each observer's z-scores, less those over two deviations from their stimulus's mean (Corchs and
         Gasparini, Eq. 1-2, dividing by the votes kept). "zscore_all" keeps every vote.
-        "difference": each observer's vote for the reference less that for the stimulus, so lower is better.
+        "difference": each observer's vote for the reference less that for the stimulus. 0 is as good as the reference,
+        and higher is worse, as in LIVE's DMOS. P.910's differential score for five grades is 5 less this.
         "bt500": the mean after the observer screening of ITU-R BT.500. Unanimous stimuli count against nobody.
         "p913": the mean after removing each observer's bias, as in ITU-T P.913.
         "p910": scores, biases and inconsistencies estimated together, as in ITU-T P.910, Annex E.
         "zscore_bt500" and "p913_bt500" screen after normalising.
+    question
+        Which question, if the votes answer several.
     ddof
         Of the deviation in BT.500's screening. The recommendation has 1; the package sureal uses 0.
+
+    Returns
+    -------
+    OpinionScores
+        A table of the stimuli's scores, and one of the observers.
 
     Examples
     --------
@@ -71,7 +81,10 @@ def opinion_scores(votes: Source, method: str = "mean", *, question: str | None 
         raise unknown("method", method, METHODS)
     table, (normalising, rejecting) = ratings(votes, question), METHODS[method]
     if "other" in table and (table["other"] != "").any():
-        raise IQAError("These votes choose between pairs. Use the method points, bradley_terry or thurstone.")
+        raise IQAError(
+            "These votes compare pairs. Use the method bradley_terry, thurstone, graded or points; in Python, "
+            "pair_scale or mean_points."
+        )
     table = _differences(table) if normalising == "difference" else table
     stimuli, observers = Groups(table["stimulus"]), Groups(table["observer"])
     x, kept = table["score"].to_numpy(float), np.ones(len(table))
@@ -110,6 +123,19 @@ def opinion_scores(votes: Source, method: str = "mean", *, question: str | None 
         if few.any():
             warn(f"{few.sum()} stimuli have {problem}. The first is {stimuli.names[few.argmax()]!r}.")
     return OpinionScores(result[count > 0], about)
+
+
+def direction(method: str, question: str) -> str:
+    """Which way scores run, where that is not simply the way of the votes."""
+    if method == "difference":
+        return (
+            "A score is the reference's vote less the stimulus's: 0 is as good as the reference, and higher is worse."
+        )
+    if method == "graded":
+        return "Scores are in steps of the comparison scale, centred on 0 in each scene, and higher is better."
+    if question in ("color_difference", "total_difference"):
+        return "Higher means a larger difference from the reference, so lower is better."
+    return ""
 
 
 def _z_scores(x: Array, observers: Groups) -> tuple[Array, Array]:
@@ -188,8 +214,26 @@ def observer_correlations(votes: Source, *, question: str | None = None) -> pd.D
     """Pearson's r of each observer with themselves (intra) and with the others (inter).
 
     Intra pairs the first vote for a stimulus with each later one. Inter pairs an observer's mean for a stimulus
-    with the mean of the other observers. The columns intra_pairs and inter_pairs count those pairs; with under
-    three of them, or constant votes, r is undefined and left empty.
+    with the mean of the other observers. Xu et al. report both.
+
+    Parameters
+    ----------
+    votes
+        Ratings, as :func:`read_votes` takes them.
+    question
+        Which question, if the votes answer several.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By observer: intra and inter, and the numbers of pairs behind them, intra_pairs and inter_pairs. With under
+        three pairs, or constant votes, r is undefined and left empty.
+
+    Examples
+    --------
+    >>> votes = pd.DataFrame({"image": list("abc"), "o1": [1, 2, 3], "o2": [1, 3, 2]})
+    >>> observer_correlations(votes)["inter"].round(2).tolist()
+    [0.5, 0.5]
     """
     table = ratings(votes, question)
     by_both = table.groupby(["observer", "stimulus"], sort=False)["score"]
@@ -213,7 +257,24 @@ def _correlations(table: pd.DataFrame, other: str, name: str) -> pd.DataFrame:
 
 
 def rescale_categories(scores: pd.Series) -> pd.Series:
-    """The six categories -3..-1 and 1..3 as equal steps from 0 to 1 (Xu et al.)."""
-    if not scores.isin([-3, -2, -1, 1, 2, 3]).all():
+    """The six categories -3..-1 and 1..3 as equal steps from 0 to 1 (Xu et al.).
+
+    Parameters
+    ----------
+    scores
+        Single votes, before any averaging.
+
+    Returns
+    -------
+    pandas.Series
+        0 for -3, 0.4 for -1, 0.6 for +1 and 1 for +3.
+
+    Examples
+    --------
+    >>> rescale_categories(pd.Series([-3, -1, 1, 3])).tolist()
+    [0.0, 0.4, 0.6, 1.0]
+    """
+    scores = scores if isinstance(scores, pd.Series | pd.DataFrame) else pd.Series(scores)
+    if not scores.isin([-3, -2, -1, 1, 2, 3]).all(axis=None):
         raise IQAError("The six categories are -3, -2, -1, 1, 2 and 3, and some scores are none of these.")
     return (scores + 3 - (scores > 0)) / 5

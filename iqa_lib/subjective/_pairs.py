@@ -1,78 +1,126 @@
-"""From choices between pairs to a scale."""
+"""From comparisons of pairs to a scale."""
 
 import numpy as np
 import pandas as pd
 from scipy import sparse, special, stats
 from scipy.sparse.csgraph import connected_components
 
-from .._errors import IQAError, unknown
+from .._errors import IQAError, unknown, warn
 from .._types import Array
 from ._votes import Source, one_question, vote_evidence
 
-MODELS = ("bradley_terry", "thurstone")
+MODELS = ("bradley_terry", "thurstone", "graded")
 
 
-def pair_votes(votes: Source) -> pd.DataFrame:
+def pair_votes(votes: Source, *, graded: bool = False) -> pd.DataFrame:
     table = one_question(votes, None)
     if "other" not in table or (table["other"] == "").any():
         raise IQAError("These votes are ratings, not choices between pairs. Use a method such as mean.")
-    if not table["score"].between(0, 1).all() or (table["stimulus"] == table["other"]).any():
+    if not graded and (not table["score"].between(0, 1).all() or (table["stimulus"] == table["other"]).any()):
         raise IQAError(
-            "A pair vote needs two different stimuli, and a score of 1 if the first was chosen, 0 if not, or 0.5 for "
-            "a tie."
+            "A choice needs two different stimuli, and a score of 1 if the first was chosen, 0 if not, or 0.5 for a "
+            "tie. For grades such as -3 to +3, where 0 is no difference, use --method graded or pair_scale(votes, "
+            "'graded'). --labels gives other codes their values."
         )
     return table if "scene" in table else table.assign(scene="")
 
 
 def tournament_points(votes: Source) -> pd.DataFrame:
-    """Each observer's points for each stimulus: one for a win.
+    """Each observer's points for each stimulus: one for a win, as for TID2013 (Ponomarenko et al. 2015).
 
     A stimulus that sat out a round has its wins scaled up to the most rounds that any played in that tournament.
+
+    Parameters
+    ----------
+    votes
+        Choices between pairs, as :func:`read_votes` takes them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        observer, scene, stimulus, wins, games, the points under score, and evidence.
+
+    Examples
+    --------
+    >>> tournament_points(pd.DataFrame({"winner": list("aab"), "loser": list("bcc")}))["score"].tolist()
+    [2.0, 1.0, 0.0]
     """
-    table = pair_votes(votes)[["observer", "scene", "stimulus", "other", "score"]]
+    table = pair_votes(votes)
     sides = pd.concat([table, table.assign(stimulus=table["other"], score=1 - table["score"])])
     points = sides.groupby(["observer", "scene", "stimulus"], sort=False)["score"].agg(wins="sum", games="size")
     rounds = points.groupby(["observer", "scene"])["games"].transform("max")
     points["score"] = points["wins"] / points["games"] * rounds
-    return points.reset_index().assign(evidence=vote_evidence(pair_votes(votes)))
+    return points.reset_index().assign(evidence=vote_evidence(table))
 
 
 def pair_scale(votes: Source, model: str = "bradley_terry", *, prior: float = 0.0) -> pd.DataFrame:
-    """The maximum-likelihood scale of each scene, centred on 0, with 95% intervals from the Fisher information.
+    """A scale v for each scene, centred on 0, on which the better stimulus is higher.
 
     Parameters
     ----------
+    votes
+        Comparisons of pairs, as :func:`read_votes` takes them.
     model
-        "bradley_terry": P(i over j) = 1 / (1 + exp(vj - vi)). "thurstone": P = Φ(vi - vj), case V; divide by
-        0.6745 for just-objectionable differences.
+        For choices, by maximum likelihood: "bradley_terry", P(i over j) = 1 / (1 + exp(vj - vi)) (Bradley and Terry
+        1952); or "thurstone", P = Φ(vi - vj) (Thurstone 1927, case V; divide by 0.6745 for just-objectionable
+        differences). For grades such as -3 to +3, positive if `stimulus` is better than `other`: "graded", the least
+        squares fit of grade = vi - vj (Scheffé 1952, without effects of order).
     prior
-        Votes added to both sides of every compared pair. 0.5 gives a unanimous design a finite scale.
+        Votes added to both sides of every pair that was chosen between. 0.5 gives a unanimous design a finite scale.
+
+    Returns
+    -------
+    pandas.DataFrame
+        scene, stimulus, score, its standard error se, the 95% interval low and high, wins, comparisons and evidence.
+        The errors come from the Fisher information, or for grades from the residuals.
 
     Examples
     --------
     >>> votes = pd.DataFrame({"winner": list("aaab"), "loser": list("bbba")})
     >>> pair_scale(votes)["score"].round(3).tolist()  # ±ln(3) / 2
     [0.549, -0.549]
+    >>> grades = pd.DataFrame({"stimulus": ["a", "b"], "other": ["b", "a"], "score": [3, -1]})
+    >>> pair_scale(grades, "graded")["score"].round(3).tolist()
+    [1.0, -1.0]
     """
     if model not in MODELS:
         raise unknown("model", model, MODELS)
-    if prior < 0:
-        raise IQAError(f"prior is {prior}. Give 0 or more.")
-    table, scales = pair_votes(votes), []
+    if prior < 0 or (prior and model == "graded"):
+        raise IQAError(f"prior is {prior}. Give 0 or more for choices, and none for grades.")
+    table, scales = pair_votes(votes, graded=model == "graded"), []
+    if model == "graded" and table["score"].min() >= 0:
+        warn("No grade is negative. They are taken as differences, with 0 for none; --labels gives them other values.")
     for scene, rows in table.groupby("scene", sort=False):
         codes, names = pd.factorize(pd.concat([rows["stimulus"], rows["other"]]))
-        chosen = rows["score"].to_numpy(float)
+        said = rows["score"].to_numpy(float)
+        chosen = (np.sign(said) + 1) / 2 if model == "graded" else said
         wins = sparse.csr_array((np.r_[chosen, 1 - chosen], (codes, np.roll(codes, len(rows)))), (len(names),) * 2)
         games = wins + wins.T
-        weighed = wins + prior * (games > 0)
+        weighed = games if model == "graded" else wins + prior * (games > 0)
         weighed.eliminate_zeros()
         _require_a_scale(weighed, names, f"In the scene {scene!r}, the" if scene else "The")
-        score, se = _fit(weighed.tocoo(), model)
-        reach = stats.norm.ppf(0.975) * se
+        if model == "graded":
+            score, se, freedom = _least_squares(said, *codes.reshape(2, -1), games.toarray())
+            reach = stats.t.ppf(0.975, freedom) * se
+        else:
+            score, se = _fit(weighed.tocoo(), model)
+            reach = stats.norm.ppf(0.975) * se
         columns = {"score": score, "se": se, "low": score - reach, "high": score + reach}
         counts = {"wins": wins.sum(axis=1), "comparisons": games.sum(axis=1).round().astype(int)}
         scales.append(pd.DataFrame({"scene": scene, "stimulus": names, **columns, **counts}))
     return pd.concat(scales, ignore_index=True).assign(evidence=vote_evidence(table))
+
+
+def _least_squares(grades: Array, first: Array, second: Array, games: Array) -> tuple[Array, Array, int]:
+    """The scale, its standard errors, and their degrees of freedom."""
+    size = len(games)
+    inverse = np.linalg.inv(np.diag(games.sum(axis=1)) - games + 1 / size) - 1 / size
+    v = inverse @ (np.bincount(first, grades, size) - np.bincount(second, grades, size))
+    freedom = len(grades) - (size - 1)
+    if not freedom:
+        warn("The grades only just link the stimuli, so there is no interval. Collect more.")
+    variance = np.sum((grades - v[first] + v[second]) ** 2) / (freedom or np.nan)
+    return v, np.sqrt(variance * np.diag(inverse)), freedom
 
 
 def _require_a_scale(wins: sparse.csr_array, names: pd.Index, subject: str) -> None:
@@ -121,13 +169,34 @@ def _fit(wins: sparse.coo_array, model: str) -> tuple[Array, Array]:
     return v - v.mean(), np.sqrt(np.diag(covariance))
 
 
+def noise_variances(pairs: pd.DataFrame) -> pd.DataFrame:
+    """The variances of the two patches, from their names. Other stimuli have NaN."""
+    names = pairs[["stimulus", "other"]].astype(str)
+    return names.apply(lambda side: pd.to_numeric(side.str.extract(r"^variance (.+)$")[0], errors="coerce"))
+
+
 def noise_decisions(votes: Source) -> pd.DataFrame:
     """From the "which is noisier" experiment: the correct decisions and trials at each variance and ratio.
 
-    `chance` is the count that guessing hardly exceeds: its mean plus three standard deviations.
+    Parameters
+    ----------
+    votes
+        The votes of :class:`NoiseDiscrimination` (Ponomarenko et al. 2020).
+
+    Returns
+    -------
+    pandas.DataFrame
+        variance, ratio, correct, trials, chance and evidence. `chance` is the count that guessing hardly exceeds:
+        its mean plus three standard deviations, n / 2 + 3 √n / 2.
+
+    Examples
+    --------
+    >>> votes = pd.DataFrame({"winner": ["variance 150"] * 4, "loser": "variance 100"})
+    >>> noise_decisions(votes)[["ratio", "correct", "chance"]].values.tolist()
+    [[1.5, 4.0, 5.0]]
     """
     table = pair_votes(votes)
-    variances = table[["stimulus", "other"]].apply(lambda names: names.str.extract(r"^variance (.+)$")[0].astype(float))
+    variances = noise_variances(table)
     if variances.isna().any(axis=None):
         raise IQAError("These votes do not come from NoiseDiscrimination. Select those that do.")
     correct = (variances["stimulus"] > variances["other"]) == (table["score"] == 1)

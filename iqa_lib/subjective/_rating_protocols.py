@@ -13,9 +13,7 @@ from ..evaluation import score_images
 def _categories(name: str, prompt: str) -> Question:
     labels = ("very poor", "poor", "a little poor", "a little good", "good", "excellent")
     values = (-3, -2, -1, 1, 2, 3)
-    return Question(
-        name, prompt, tuple((str(k + 1), f"{v:+} {label}", v) for k, (label, v) in enumerate(zip(labels, values)))
-    )
+    return Question(name, prompt, tuple((str(v), f"{v:+} {label}", v) for label, v in zip(labels, values)))
 
 
 def _difference(name: str, prompt: str) -> Question:
@@ -117,8 +115,8 @@ class CategoryRating(_WithRepeats):
     instructions = (
         "A picture's total quality has two parts. Colour is its lightness, hue and saturation. Spatial quality is "
         "how well it keeps detail. First you rate total quality, and how much of your rating is due to colour; "
-        "later the two parts on their own. Press 1 to 6 for a category. Move the slider with the arrow keys, then "
-        "press Enter."
+        "later the two parts on their own. Type a category's number: 3 for +3, and minus then 3 for -3. Move the "
+        "slider with the arrow keys, then press Enter."
     )
     _WEIGHT = Question("color_weight", "How much is due to colour?", (), ("all spatial", "equal", "all colour"), 1)
     _SITTINGS = (

@@ -10,11 +10,15 @@ from support import FIXTURES
 
 from iqa_lib import IQAError, IQAWarning
 from iqa_lib.subjective import (
+    NoiseDiscrimination,
+    RatingWidget,
     observer_correlations,
     opinion_scores,
     pair_scale,
     read_votes,
     rescale_categories,
+    screen_observers,
+    simulate_votes,
     to_calibrated_scale,
     tournament_points,
     write_votes,
@@ -75,7 +79,7 @@ def test_unanimous_images_reject_nobody():
 
 
 def test_undefined_values_are_announced():
-    with pytest.warns(IQAWarning, match="never vary"), pytest.warns(IQAWarning, match="taking lazy as observers"):
+    with pytest.warns(IQAWarning, match="never vary"), pytest.warns(IQAWarning, match="lazy is not named like"):
         assert opinion_scores(WIDE.assign(lazy=50), "zscore").observers.rejected["lazy"]
     with pytest.warns(IQAWarning, match="one vote"):
         opinion_scores(WIDE[["o1"]])
@@ -93,6 +97,62 @@ def test_two_stimuli_have_closed_forms():
     assert (2 * bradley_terry.score, 2 * bradley_terry.se) == pytest.approx((np.log(3), (n * p * (1 - p)) ** -0.5))
     z = stats.norm.ppf(p)
     assert (2 * thurstone.score, 2 * thurstone.se) == pytest.approx((z, (p * (1 - p) / n) ** 0.5 / stats.norm.pdf(z)))
+
+
+def test_graded_pairs_are_a_least_squares_fit():
+    sides = np.array([rng.choice(4, 2, replace=False) for _ in range(30)])
+    design = np.eye(4)[sides[:, 0]] - np.eye(4)[sides[:, 1]]
+    grades = (design @ [1.5, 0.5, 0, -2] + rng.normal(0, 0.7, 30)).round().clip(-3, 3)
+    votes = pd.DataFrame({"stimulus": sides[:, 0], "other": sides[:, 1], "score": grades})
+    found = pair_scale(votes.astype({"stimulus": str, "other": str}), "graded").sort_values("stimulus")
+    expected = np.linalg.lstsq(design, grades, rcond=None)[0]
+    se = np.sqrt(np.sum((grades - design @ expected) ** 2) / 27 * np.diag(np.linalg.pinv(design.T @ design)))
+    np.testing.assert_allclose(found[["score", "high"]].T, [expected, expected + stats.t.ppf(0.975, 27) * se])
+    with pytest.raises(IQAError, match="graded"):
+        pair_scale(votes)
+
+
+def test_screening_finds_the_random_the_reversed_and_the_hasty():
+    table = WIDE.assign(o12=rng.uniform(0, 100, 30), o13=100 - WIDE.o0, o14=WIDE.o1.clip(upper=-1))
+    with pytest.warns(IQAWarning, match="o14"):
+        votes = read_votes(table)
+    found = screen_observers(votes.assign(seconds=np.where(votes.observer == "o3", 0.6, 3)))
+    assert found.doubts[found.doubts != ""].to_dict() == {
+        "o3": "too fast",
+        **dict.fromkeys(table.columns[12:], "random"),
+    }
+    assert found.agreement["o0"] == pytest.approx(table.o0.corr(table.drop(columns="o0").mean(axis=1)))
+
+
+def test_screening_finds_who_guesses_at_pairs():
+    votes = simulate_votes(NoiseDiscrimination(ratios=[1.25, 2], repeats=12), observers=6)
+    votes["score"] = votes.score.mask(votes.observer == "simulated 2", rng.integers(0, 2, len(votes)))
+    renamed = votes.assign(stimulus="a " + votes.stimulus, other="a " + votes.other)
+    for table in votes, renamed:
+        assert screen_observers(table).doubts.tolist() == ["", "random", "", "", "", ""]
+
+
+@pytest.mark.parametrize(
+    ("call", "said"),
+    [
+        (lambda: opinion_scores(np.array([[5, 4], [2, 1]])), "layout='wide'"),
+        (lambda: pair_scale([[0, 3], [1, 0]]), "winner, loser and count"),
+        (lambda: opinion_scores({"a": [5, 4]}), "DataFrame"),
+        (lambda: read_votes(None), "DataFrame"),
+        (lambda: read_votes(WIDE, columns=["o1"]), "dictionaries"),
+        (lambda: opinion_scores(read_votes(WIDE).assign(score="fine")), "not a number"),
+        (lambda: write_votes("votes.csv", WIDE), "then a path"),
+        (lambda: RatingWidget(NoiseDiscrimination, "o1"), "no protocol"),
+    ],
+)
+def test_ordinary_mistakes_are_told_what_to_give(call, said):
+    with pytest.raises(IQAError, match=said):
+        call()
+
+
+def test_a_bare_matrix_is_read_as_the_advice_says():
+    votes = read_votes(pd.DataFrame(np.array([[5, 4], [2, 1]])), layout="wide")
+    assert opinion_scores(votes).stimuli.score.tolist() == [4.5, 1.5]
 
 
 def test_designs_without_a_scale():

@@ -4,6 +4,7 @@ import io
 import json
 import os
 import secrets
+import shutil
 import signal
 import subprocess
 import sys
@@ -20,9 +21,10 @@ from iqa_lib.images import read_image
 from iqa_lib.subjective import read_votes
 
 pytestmark = pytest.mark.xdist_group("browser")
-SETUP = """import os, pathlib
+SETUP = """import functools, os, pathlib
 from iqa_lib import load_database
 from iqa_lib.subjective import *
+RatingWidget = functools.partial(RatingWidget, grey_seconds=0, look_seconds=0)
 pathlib.Path("kernel.pid").write_text(str(os.getpid()))
 images = load_database("demo").query("scene == 'astronaut' and distortion == 'jpeg'")
 """
@@ -111,8 +113,14 @@ class Lab:
 
     def finish(self):
         assert self.study.get_attribute("data-kind") == "finished"
-        self.page.close()
         return read_votes(self.folder / "votes")
+
+    def replace(self, code):
+        """Another study in the same page and kernel, which take long to start."""
+        shutil.rmtree(self.folder / "votes")
+        cell = "jupyterapp.shell.currentWidget.content.widgets[0].model.sharedModel"
+        self.page.evaluate(f"code => {cell}.setSource(code)", code)
+        self.run()
 
 
 def test_single_stimulus_survives_a_reload_and_a_killed_kernel(browser, server):
@@ -150,9 +158,9 @@ def test_single_stimulus_survives_a_reload_and_a_killed_kernel(browser, server):
     assert set(votes.observer) == {"<b>=007</b>"}
 
 
-def test_noise_discrimination_and_the_reminder(browser, server):
+def test_the_reminder_and_pairs_that_do_not_fit(browser, server):
     code = "RatingWidget(NoiseDiscrimination([100], [4]), 'o1', practice=0, reminder_minutes=0.01)"
-    lab = Lab(browser, server, "noise", code)
+    lab = Lab(browser, server, "pairs", code, width=900)
     lab.press("Enter")
     lab.study.locator(".iqa-reminder").wait_for()
     lab.picture("noise_discrimination")
@@ -165,11 +173,7 @@ def test_noise_discrimination_and_the_reminder(browser, server):
     votes = lab.finish()
     assert len(votes) == 3 and ((votes.stimulus == "variance 400") == votes.score).all()
 
-
-def test_a_tournament_warns_when_it_does_not_fit(browser, server):
-    lab = Lab(
-        browser, server, "swiss", "RatingWidget(SwissTournament(images[1:], rounds=2), 'o1', practice=0)", width=900
-    )
+    lab.replace("RatingWidget(SwissTournament(images[1:], rounds=2), 'o1', practice=0)")
     lab.press("Enter")
     lab.study.locator(".iqa-misfit").wait_for()
     lab.page.set_viewport_size({"width": 1500, "height": 900})
@@ -195,9 +199,9 @@ def test_ratings_with_two_questions_are_shown_pixel_for_pixel(browser, server, d
     top, left = divmod(screen.tobytes().index(image[0].tobytes()) // 3, screen.shape[1])
     np.testing.assert_array_equal(screen[top : top + 288, left : left + 384], image)
     if protocol == "CategoryRating":
-        lab.press("2", "PageUp", "Enter")
+        lab.press("-", "2", "PageUp", "Enter")
         lab.press("Enter")
-    lab.press("4", "1")
+    lab.press(*("1-3" if protocol == "CategoryRating" else "41"))
     expected = {"total": -2, "color_weight": 0.6, "color": 1, "spatial": -3}
     assert lab.finish().set_index("question").score.to_dict() == (
         expected if protocol == "CategoryRating" else {"color_difference": 4, "total_difference": 1}

@@ -1,9 +1,12 @@
 """`iqa study`, over HTTP on loopback."""
 
+import json
 import random
+import re
 import secrets
 import signal
 import socket
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -15,7 +18,7 @@ from scipy import stats
 from scripted_class import Observer, Server, request
 from support import random_image, save
 
-from iqa_lib import IQAError
+from iqa_lib import IQAError, IQAWarning
 from iqa_lib.databases import write_manifest
 from iqa_lib.serving._overview import overview
 from iqa_lib.serving._protocols import choose_protocol
@@ -107,7 +110,8 @@ def test_names_stay_text_and_only_a_person_is_human(server):
         joined(server, name).step(person=True)
     person = joined(server, "unused")
     person.key = secrets.token_hex(16)
-    person.screen = person.ask("join", name="person", person=True)
+    digest = request(server.link + "consent")[1]["digest"]
+    person.screen = person.ask("join", name="person", person=True, consent=digest)
     for extra in {}, {"person": True}, {}:
         person.step(**extra)
     evidence = read_votes(server.home / "votes").groupby("observer").evidence.agg(list)
@@ -121,7 +125,11 @@ def test_bad_requests_are_refused_and_change_nothing(server):
     for body in b"{", b"[]", b"\xff", b'{"name": "short key", "key": "1"}':
         assert request(server.link + "join", body)[0] == 400
     assert request(server.link + "screen", {"key": observer.key, "padding": "x" * 4096})[0] == 400
-    for answers, seconds in ({"quality": 101}, 1), ([5], 1), ({"quality": 5}, "soon"), ({"quality": 5}, float("nan")):
+    for answers, seconds in (
+        ({"quality": 101}, 1),
+        ([5], 1),
+        *(({"quality": 5}, s) for s in ("soon", float("nan"), 0.2)),
+    ):
         vote = {"action": "vote", "token": observer.screen["token"], "answers": answers, "seconds": seconds}
         observer.screen = observer.ask("screen", **vote)
         assert observer.screen["done"] == 0 and observer.screen["problem"].startswith("Not saved")
@@ -143,14 +151,71 @@ def test_a_folder_and_a_port_serve_one_study(server, iqa):
     assert "not free" in iqa("study", "noise_discrimination", "--port", urlsplit(server.link).port).err
 
 
-def test_another_host_and_a_clean_stop():
-    with Server("noise-discrimination", "--host", "localhost") as server:
+def test_a_person_joins_only_by_agreeing_to_the_teachers_text(server):
+    default = request(server.link + "consent")[1]
+    assert "voluntary" in default["text"]
+    (server.home / "votes" / "consent.txt").write_text("Einverstanden? Grüße", encoding="utf-16")
+    joining = {"name": "careful", "key": secrets.token_hex(16), "person": True}
+    for stale in {}, {"consent": default["digest"]}:
+        assert request(server.link + "join", joining | stale)[0] == 400
+    assert not list((server.home / "votes").glob("*careful*"))
+    digest = request(server.link + "consent")[1]["digest"]
+    assert request(server.link + "join", joining | {"consent": digest})[0] == 200
+    [notes] = (server.home / "votes").glob("*careful*")
+    assert json.loads(notes.read_text())["consent"]["text"] == "Einverstanden? Grüße"
+
+
+def test_whoever_is_left_out_keeps_their_votes_and_the_export_has_no_names(server, iqa):
+    def counted():
+        return sum(row[1] for row in request(server.teacher + "overview")[1]["tables"][0]["rows"])
+
+    desk = {"screen": "1920x1080", "window": "1900x950", "pixel_ratio": 1, "phone": False, "fits": True}
+    phone = {"screen": "390x844", "window": "390x660", "pixel_ratio": 3, "phone": True, "fits": False}
+    joined(server, "Stays").rate(1)
+    mobile = joined(server, "Mobile Moe")
+    for display in desk, desk, phone:
+        mobile.step(display=display)
+    [file] = (server.home / "votes").glob("*Moe*.csv")
+    assert read_votes(file).screen.tolist() == ["1920x1080", "1920x1080", "390x844"]
+    seen = request(server.teacher + "overview")[1]["observers"][-1]
+    assert seen["doubts"] == "phone, pictures did not fit" and seen["display"]["pixel_ratio"] == 3
+
+    content, before, leaving = file.read_bytes(), counted(), {"key": mobile.key, "reason": "phone"}
+    assert request(server.link + "leave_out", leaving)[0] == request(server.link + "votes.csv")[0] == 404
+    assert request(server.teacher + "leave_out", leaving)[0] == 200
+    assert counted() == before - 3 and file.read_bytes() == content
+    Path("page.csv").write_bytes(request(server.teacher + "votes.csv")[1])
+    assert iqa("mos", server.home / "votes", "--anonymous", "command.csv").code == 0
+    assert iqa("mos", server.home / "votes", "--anonymous", server.home / "votes" / "again.csv").code == 1
+    scores = []
+    for source in server.home / "votes", "page.csv", "command.csv":
+        with pytest.warns(IQAWarning, match=r"Left out by the teacher: .* \(phone\)"):
+            scores.append(sorted(read_votes(source).score))
+        assert len(read_votes(source, everyone=True)) == before
+    assert scores[0] == scores[1] == scores[2] and len(scores[0]) == before - 3
+    for export in "page.csv", "command.csv":
+        assert not re.search(r"Moe|Stays|\d\d:\d\d", Path(export).read_text(encoding="utf-8"))
+    request(server.teacher + "leave_out", leaving | {"reason": ""})
+    assert counted() == before == len(read_votes(server.home / "votes"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_another_host_and_a_clean_stop(stop):
+    in_the_background = ["sh", "-c", 'trap "" INT; exec "$@"', "sh"]
+    with Server("noise-discrimination", "--host", "localhost", launcher=in_the_background) as server:
         assert server.link.startswith("http://localhost:")
         Observer(server.link, "o1", random.Random(0)).rate(1)
         [(_, decisions, share, low, high)] = request(server.teacher + "overview")[1]["tables"][0]["rows"]
         assert decisions == 1 and share in (low, high) and high - low == pytest.approx(1.96**2 / (1 + 1.96**2), 1e-4)
-        server.process.send_signal(signal.SIGINT)
-        assert "The same command carries on" in server.process.communicate(timeout=30)[1]
+        consent = Path("votes/noise_discrimination/consent.txt")
+        consent.unlink()
+        consent.mkdir()  # so that a request fails, and is logged
+        assert request(server.link + "consent")[0] == request(server.teacher + "consent")[0] == 500
+        server.process.send_signal(stop)
+        log = server.process.communicate(timeout=30)[1]
+        assert server.process.returncode == 0 and "The same command carries on" in log and "GET /.../consent" in log
+        assert not any(link.split("/")[3] in log for link in (server.link, server.teacher))
     assert len(read_votes("votes/noise_discrimination")) == 1
     assert [name_in_link(host) for host in ("0.0.0.0", "::1")] == [socket.gethostname(), "[::1]"]
 
@@ -198,6 +263,8 @@ def test_a_study_keeps_to_its_design_and_off_the_widgets_files():
         ("difference originals --ref photos", "no reference named cat"),
         ("category photos --rounds 2", "--rounds is for"),
         ("category fotos", "fotos"),
+        ("category photos --grey 500", "in seconds"),
+        ("category photos --consent mine.txt", "mine.txt"),
     ],
 )
 def test_the_command_says_what_is_wrong(iqa, words, problem):

@@ -3,10 +3,13 @@
 import json
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
+from support import save
 
-from iqa_lib import IQAError
-from iqa_lib.subjective import RatingWidget, SingleStimulus, SwissTournament, read_votes
+from iqa_lib import IQAError, IQAWarning
+from iqa_lib.subjective import CategoryRating, RatingWidget, SingleStimulus, SwissTournament, read_votes
 
 
 def send(widget, action, token=None, **answers):
@@ -75,3 +78,17 @@ def test_a_class_with_awkward_names_merges(demo):
         send(opened(SingleStimulus(demo[:2]), name), "vote", quality=5)
     assert sorted(read_votes("votes").observer) == sorted(names)
     assert [path.name for path in Path().iterdir()] == ["votes"]
+
+
+def test_the_keys_of_the_categories_are_their_labels(demo):
+    [total, _] = opened(CategoryRating(demo[:2]))._screen["questions"]
+    assert [(int(key), int(label[:2]), value) for key, label, value in total["choices"]] == [
+        (grade,) * 3 for grade in (-3, -2, -1, 1, 2, 3)
+    ]
+
+
+def test_pictures_that_no_common_screen_can_show_are_announced():
+    save(np.zeros((40, 700), np.uint8), Path("wide.png"))
+    table = pd.DataFrame({"name": ["a", "b"], "image": "wide.png", "reference": "wide.png"})
+    with pytest.warns(IQAWarning, match=r"wide.png \(700x40\), cannot fit"):
+        RatingWidget(SwissTournament(table), "o1")

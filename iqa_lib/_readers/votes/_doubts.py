@@ -1,194 +1,186 @@
-"""Signs that the cells of a wide table are not all votes."""
+"""Signs that the cells of a wide table are not all votes, or not votes on what their headings name."""
 
+import re
 import shlex
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from ..._errors import warn
-from ..._tables import header_key, is_number
+from ..._tables import as_text, header_key, is_number
 from . import _names
-from ._reading import Reading, as_text, listing
+from ._names import is_picture, numbered_series, words
+from ._reading import LONG_ADVICE, Reading, listing
 from ._values import filled, is_label
 
-LONG_ADVICE = "--column observer=NAME --column stimulus=NAME --column score=NAME"
+_STATISTICS = {"average": "mean", "minimum": "min", "maximum": "max", "sd": "std", "se": "sem", "n": "count"}
+_STATISTICS |= {name: name for name in ("mean", "median", "min", "max", "sum", "count", "var")}
 
 
-def refuse_long(table: pd.DataFrame, rows_are: str, voting: list[str], rest: list[str], reading: Reading) -> None:
-    """In a long table with headings that we do not know, the rows' names come again and again."""
-    roles = reading.roles
-    key = [roles[role] for role in (rows_are, "scene", "question") if role in roles]
-    repeated = table.duplicated(key, keep=False) if rows_are in roles else pd.Series(False, table.index)
-    if "scene" in roles and (repeated & (as_text(table[roles["scene"]]) == "")).any():
-        raise reading.refuse(f"{roles['scene']} is empty where names repeat. Fill it in, or give --layout wide.")
-    texts = [name for name in rest if not all(map(is_number, filled(table[name])))]
-    texts = [name for name in texts if not _names.is_about_the_trial(name)]
-    numbered = _names.numbered_series(voting) == voting and "column_2" not in table
-    is_series = len(voting) > 1 and (numbered or all(map(_names.is_picture, voting)))
-    if rows_are not in roles and len(voting) == 3 and not is_series and _is_grid(table[voting[:2]]):
-        raise reading.refuse(
-            f"{voting[0]} and {voting[1]} meet in every combination once, like the numbers of observers and stimuli. "
-            f"Say which column is which: {LONG_ADVICE}. If all are votes, give --layout wide."
-        )
-    places = [table.columns.get_loc(name) for name in voting]
-    if rows_are in roles and places and places[0] < table.columns.get_loc(key[0]) < places[-1] and not numbered:
-        raise reading.refuse(
-            f"there are numbers on both sides of {key[0]}, so {voting[0]} may not hold votes. Name the columns of "
-            f"votes with --votes. For a table with a row for each vote, give {LONG_ADVICE}."
-        )
-    rated = [name for name in rest if header_key(name) == "quality"]
-    if len(voting) == 1 and rated and not _names.sounds_like_observer(voting[0]):
-        raise reading.refuse(
-            f"the votes can be under {voting[0]} or under {rated[0]}. Name their column with --votes. For a table "
-            f"with a row for each vote, give {LONG_ADVICE}."
-        )
-    names_repeat = repeated.mean() > 0.5 and (not is_series or bool(texts))
-    names_pictures = rows_are == "observer" and any(any(map(_names.is_picture, filled(table[name]))) for name in texts)
-    lone = len(voting) == 1 and any(not _names.cannot_be_stimulus(name) for name in texts) and not is_series
-    if names_repeat or names_pictures or (lone and not _names.sounds_like_stimulus(voting[0])):
-        layout = "wide" if rows_are == "stimulus" else "observer_rows"
-        sign = f"the names under {key[0]} repeat" if names_repeat else f"it has names under {listing(texts)}"
-        raise reading.refuse(
-            f"{sign}, as in a table with a row for each vote (found: {listing(table.columns)}). Say which column is "
-            f"which: {LONG_ADVICE}. If it has a row for each {rows_are}, give --layout {layout}; "
-            "--column scene=NAME keeps equal names apart."
-        )
+def as_numbers(column: pd.Series) -> pd.Series:
+    return pd.to_numeric(as_text(column).str.replace(",", "."), errors="coerce")
 
 
-def _is_grid(two: pd.DataFrame) -> bool:
-    sizes = two.nunique()
-    return sizes.min() > 1 and sizes.prod() == len(two) and not two.duplicated().any()
-
-
-def refuse_counts(table: pd.DataFrame, numbers: pd.DataFrame, rest: list[str], reading: Reading) -> None:
-    """A matrix of wins, or how many observers chose each grade."""
-    key, headings = reading.roles.get("stimulus"), list(numbers.columns)
-    square = len(numbers) == len(headings) > 2 and (np.nan_to_num(np.diag(numbers)) == 0).all()
-    same_names = key is not None and len(headings) > 1 and set(as_text(table[key])) == set(headings)
-    if square or (same_names and not all(map(is_number, headings))):
-        raise reading.refuse(
-            "its rows and columns are the same stimuli, as in a matrix of wins, and wins are not ratings. List them "
-            "under winner, loser and count. If the cells are ratings, give --votes '*'."
-        )
-    if _is_histogram(numbers, table[rest]):
-        raise reading.refuse(
-            f"the columns {listing(headings)} seem to count how many chose each grade, and counts are not votes. Give "
-            "each observer's own votes. If each column is an observer, give --votes '*'."
-        )
-
-
-def _is_histogram(numbers: pd.DataFrame, rest: pd.DataFrame) -> bool:
-    headings, sums, cells = list(numbers), numbers.sum(axis=1), numbers.fillna(0).to_numpy()
-    if not 2 <= len(headings) <= 11 or (cells < 0).any() or not sums.any():
-        return False
-    if all(map(_names.is_grade, headings)):
+def summarises(name: str, values: pd.Series, others: pd.DataFrame) -> bool:
+    """Whether the values are the statistic of the others' rows that their name says, or finer than any vote."""
+    others, values = others[values.notna()], values.dropna()
+    if not others.count().sum() or ((values * 2 % 1).any() and not (others * 2 % 1).any(axis=None)):
         return True
-    if all(is_label(name) or {"star", "stars"} & set(_names.words(name)) for name in headings):
-        return True
-    are_grades = all(is_number(name) or _names.words(name) in (["c"], ["n"], ["count"], ["votes"]) for name in headings)
-    zeros = (numbers == 0).mean(axis=None)
-    same_sum = len(numbers.drop_duplicates()) > 1 and np.allclose(sums, sums.iloc[0], rtol=0.011)
-    if (same_sum and (zeros or are_grades or len(numbers) > 3)) or (are_grades and zeros >= 0.1 and cells.max() > 1):
-        return True
-    mean_grade = cells @ np.arange(1, len(headings) + 1) / sums
-    for name in rest:
-        values, parts = pd.to_numeric(rest[name], errors="coerce"), set(_names.words(name))
-        counts_votes = are_grades or parts & {"n", "count", "votes", "raters", "observers"}
-        if counts_votes and (values == sums).all():
+    for kind in [_STATISTICS[header_key(name)]] if header_key(name) in _STATISTICS else set(_STATISTICS.values()):
+        # A mean may be rounded to whole numbers, and a deviation may divide by n or by n - 1.
+        room = {"atol": 0.51 if kind == "mean" else 0.051, "rtol": 0.3 if kind in ("std", "sem") else 0.001}
+        if np.allclose(values, others.agg(kind, axis=1), **room):
             return True
-        if len(numbers) > 1 and parts & {"mos", "mean", "average"} and np.allclose(values, mean_grade, atol=0.006):
-            return not np.allclose(values, numbers.mean(axis=1), atol=0.006)
     return False
 
 
-def refuse_missing_codes(scores: pd.Series, reading: Reading) -> None:
-    """Statistics programs write 99 or -999 where nobody answered."""
-    is_code = scores.abs().isin([99, 999, 9999])
-    real = scores[~is_code]
-    if reading.options.layout or reading.options.vote_columns or len(real) < 3:
-        return
-    for code in scores[is_code].unique():
-        if abs(code) > 9 * real.abs().max() or (code < 0 <= real.min()):
-            raise reading.refuse(
-                f"{code:g} looks like a code for no answer, since the other votes run from {real.min():g} to "
-                f"{real.max():g}. Empty those cells. If it is a vote, say what a row is with --layout."
-            )
+def summary_rows(names: pd.Series, cells: pd.DataFrame, reading: Reading) -> list[object]:
+    """Where a row stands does not matter. "median" can be a filter and SD a person, so their numbers decide."""
+    is_personal = names.map(header_key).isin([*_names.PERSONAL, "duration"])
+    odd = names[is_personal | names.map(lambda name: _names.is_summary(name) or header_key(name) in _STATISTICS)]
+    numbers, found = cells.apply(as_numbers) if len(odd) else cells, []
+    for row, name in odd.items():
+        is_plain = is_personal[row] or words(name) & {*_names.NEVER_NAMES, "total"} or len(words(name)) > 1
+        if is_plain or summarises(name, numbers.loc[row], numbers.drop(index=odd.index).T):
+            reading.doubt(f"{name!r} looks like a summary or a note, and is left out. If it is not, rename it.", row)
+            found.append(row)
+        else:
+            reading.doubt(f"{name!r} is taken as a name, since it does not summarise the other rows.", row)
+    return found
 
 
-def refuse_other_numbers(numbers: pd.DataFrame, by_observer: bool, reading: Reading) -> None:
-    numbers = numbers.dropna(axis=1, how="all").dropna(how="all")
-    for name, sign in _odd_columns(numbers, by_observer):
-        raise reading.refuse(
-            f"the column {name} {sign}, so it may not hold votes. Leave it out with --ignore {shlex.quote(name)}, or "
-            f"name all the columns of votes with --votes. For a table with a row for each vote, give {LONG_ADVICE}."
+def doubt_layout(table: pd.DataFrame, rows_are: str, voting: list[str], rest: list[str], reading: Reading) -> None:
+    """A table with a row for each vote, under headings that we do not know, looks wide at first."""
+    key, is_named = reading.headings(rows_are, "scene", "question"), rows_are in reading.roles
+    repeats = table.duplicated(key, keep=False) if is_named else pd.Series(False, table.index)
+    for scene in reading.headings("scene"):
+        if (repeats & (as_text(table[scene]) == "")).any():
+            raise reading.refuse(f"{scene} is empty where names repeat. Fill it in, or give --layout wide.")
+    texts = [name for name in rest if not all(map(is_number, filled(table[name])))]
+    texts = [name for name in texts if not words(name) & _names.ABOUT_TRIALS]
+    is_series = numbered_series(voting) == voting and "column_2" not in table
+    is_series |= len(voting) > 1 and all(map(is_picture, voting))
+    places = [table.columns.get_loc(name) for name in voting]
+    advice = f"as in a table with a row for each vote (found: {listing(table)}). If it is one, give {LONG_ADVICE}. "
+    advice += f"If not, give --layout {'wide' if rows_are == 'stimulus' else 'observer_rows'}"
+    if repeats.mean() > 0.5 and (texts or not is_series):
+        certain = bool(texts) or any(_meet_once(table[[*key, name]]) for name in voting)
+        reading.doubt(f"the names under {key[0]} repeat, {advice}, or --column scene=NAME.", certain=certain)
+    if not is_named and len(voting) == 3 and not is_series and _meet_once(table[voting[:2]]):
+        raise reading.refuse(f"{voting[0]} and {voting[1]} meet once in every combination, {advice}.")
+    if is_named and not is_series and places[0] < table.columns.get_loc(key[0]) < places[-1]:
+        raise reading.refuse(f"there are numbers on both sides of {key[0]}, {advice}, or --votes.")
+    rivals = [name for name in rest if header_key(name) == "quality" or name in texts]
+    is_lone = len(voting) == 1 and not any(f(voting[0]) for f in (is_picture, _names.like_a_stimulus))
+    for name in rivals:
+        names_pictures = rows_are == "observer" and any(map(is_picture, filled(table[name])))
+        if names_pictures or (
+            is_lone and not _names.like_an_observer(voting[0]) and not _names.cannot_be_stimulus(name)
+        ):
+            raise reading.refuse(f"it has a column {name} beside its votes, {advice}, or --votes.")
+
+
+def _meet_once(names: pd.DataFrame) -> bool:
+    """Whether the last column's values meet the other names once each, as observers' numbers meet stimuli."""
+    first, last = len(names.iloc[:, :-1].drop_duplicates()), names.iloc[:, -1].nunique()
+    is_full = len(names) >= min(0.75 * first * last, 4 * first)
+    return first > 1 and 1 < last <= len(names) / 2 and is_full and not names.duplicated().any()
+
+
+def doubt_positions(table: pd.DataFrame, voting: list[str], rest: list[str], reading: Reading) -> None:
+    """In a Latin square, trial_1 is another picture for each observer."""
+    varying = [name for name in table if len(filled(table[name])) > 1]
+    rated = [name for name in voting if words(name) & _names.RATED]
+    shown = [name for name in varying if name in rest or (rated and name in voting and name not in rated)]
+    shown = [name for name in shown if words(name) & _names.SHOWN or any(map(is_picture, filled(table[name])))]
+    shown = [name for name in shown if not words(name) & _names.ABOUT_TRIALS]
+    orders = [name for name in varying if name in rest and words(name) & _names.ORDERS]
+    by_position = _names.mostly(voting, lambda name: words(name) & _names.POSITIONS and not is_picture(name))
+    if shown or by_position or (orders and not any(map(is_picture, voting))):
+        evidence = f", as {listing(shown or orders, 3)} suggests" if shown or orders else ""
+        is_certain = len(shown) == len(rated) > 1 or bool(by_position and (shown or orders))
+        reading.doubt(
+            f"{(rated or voting)[0]} may be another picture for each observer{evidence}. If so, save a row for each "
+            "vote, with observer, stimulus and score. If not, name the columns of votes with --votes.",
+            certain=is_certain and not reading.vote_columns,
         )
-    if len(numbers) > 2 and (statistic := _statistic_of(numbers.iloc[-1], numbers[:-1].T)):
-        problem = f"this row is the {statistic} of those above it. Delete it, or give --votes '*' if it holds votes."
-        raise reading.refuse(problem, numbers.index[-1])
-    tops = numbers.abs().max(axis=1)
-    if len(numbers) > 3 and numbers.shape[1] > 1:
-        row = tops.idxmax()
-        usual, least = tops.drop(row).max(), numbers.loc[row].min()
-        if any(usual <= ceiling < least and least > 1.5 * usual for ceiling in (10, 100)):
-            problem = f"this row reaches {tops[row]:g} where the others stay within {usual:g}."
-            raise reading.refuse(f"{problem} Delete it, or give --votes '*' if it holds votes.", row)
-    series = _names.numbered_series(list(numbers))
-    if numbers.shape[1] / 2 < len(series) < numbers.shape[1]:
-        odd = listing(numbers.columns.drop(series))
-        kind = "stimuli" if by_observer else "observers"
-        warn(f"{reading.source}: taking {odd} as {kind}, like {series[0]}. If they are not, give --ignore.")
 
 
-def _odd_columns(numbers: pd.DataFrame, by_observer: bool) -> Iterator[tuple[str, str]]:
+def doubt_numbers(
+    table: pd.DataFrame, numbers: pd.DataFrame, rest: list[str], by_observer: bool, reading: Reading
+) -> None:
+    if not by_observer:
+        _doubt_counts(table, numbers, rest, reading)
+    for name, sign, certain in _odd_columns(numbers, by_observer):
+        advice = f"If it holds no votes, give --ignore {shlex.quote(name)}. If it does, --votes says so."
+        reading.doubt(f"the column {name} {sign}. {advice}", certain=certain)
+    for row, sign, _ in _out_of_line(numbers.T) if numbers.shape[1] > 1 else ():
+        reading.doubt(f"this row {sign}. If it holds no votes, delete it.", row)
+    for name in rest:
+        values = as_numbers(table[name]).dropna()
+        is_on_scale = values.nunique() > 1 and values.between(numbers.min(axis=None), numbers.max(axis=None)).all()
+        if is_on_scale and not (_names.is_summary(name) or header_key(name) in _STATISTICS):
+            reading.doubt(f"the column {name} is left out for its heading. If it holds votes, name them with --votes.")
+
+
+def _doubt_counts(table: pd.DataFrame, numbers: pd.DataFrame, rest: list[str], reading: Reading) -> None:
+    """A matrix of wins, or how many observers chose each grade."""
+    headings, cells, sums = list(numbers), numbers.to_numpy(), numbers.sum(axis=1)
+    names = {name for key in reading.headings("stimulus") for name in table[key]}
+    has_own_names = names == set(headings) and not all(map(is_number, headings))
+    if len(cells) == len(headings) > 1 and (
+        has_own_names or (len(cells) > 2 and not np.nan_to_num(cells.diagonal()).any())
+    ):
+        games = (cells + cells.T)[np.triu_indices(len(cells), 1)]
+        advice = "List wins under winner, loser and count. If the cells are ratings, give --votes '*'."
+        certain = (cells.diagonal() == 0).all() or len(set(games)) == 1
+        reading.doubt(f"it looks like a matrix of wins, and wins are not ratings. {advice}", certain=certain)
+    if not 2 <= len(headings) <= 11 or (cells < 0).any() or not sums.any():
+        return
+    are_labels = all(is_label(name) or (words(name) and words(name) <= _names.GRADES) for name in headings)
+    are_numbers = all(re.fullmatch(r"(c|n|count|votes)?[\W_]*[\d.]+", name, re.I) for name in headings)
+    has_zeros = (cells == 0).mean() >= 0.1 and np.nanmax(cells) > 1
+    spread = np.ptp(sums.to_numpy()) / sums.mean() if len(numbers.drop_duplicates()) > 1 else np.inf
+    are_counted = any((as_numbers(table[name]) == sums).all() for name in rest if words(name) & _names.HEAD_COUNTS)
+    signs = [are_numbers, has_zeros, spread < 0.2, spread == 0]
+    if are_labels or are_counted or sum(signs) > 1:
+        problem = f"the columns {listing(headings)} seem to count how many chose each grade, and counts are not votes"
+        certain = are_labels or are_counted or sum(signs) > 2
+        reading.doubt(f"{problem}. If each column is an observer, give --votes '*'.", certain=certain)
+
+
+def _odd_columns(numbers: pd.DataFrame, by_observer: bool) -> Iterator[tuple[str, str, bool]]:
     if numbers.shape[1] < 2:
         return
-    names, tops = list(numbers), numbers.abs().max()
-    series = _names.numbered_series(names)
-    alike = set(series if len(series) > len(names) / 2 and not series[0].startswith("column_") else ())
+    for name, sign, certain in _out_of_line(numbers):
+        yield name, sign, certain and not by_observer
+    series, is_rough = numbered_series(list(numbers)), ~(numbers * 2 % 1).any()
+    is_series = len(series) > numbers.shape[1] / 2
+    others = numbers.drop(columns=series if is_series and "column_2" not in numbers else [])
+    stays_low = (others.abs().max() <= 10) & (numbers.median(axis=None) > 25) & (len(numbers) > 2)
+    signs = {
+        f"is not named like {listing(series[:2])}": ~others.columns.isin(series) & is_series,
+        "has fractions where most have none": ~is_rough[others.columns] & (is_rough.mean() >= 0.5),
+        "stays within 10 where the others go far beyond": stays_low & (not by_observer),
+        "is the same in every row, or counts them": others.diff()[1:].agg(["min", "max"]).nunique().eq(1)
+        & (len(numbers) > 3),
+    }
+    for name, found in pd.DataFrame(signs, others.columns).iterrows():
+        if found.any():
+            yield str(name), str(found.idxmax()), False
+
+
+def _out_of_line(numbers: pd.DataFrame) -> Iterator[tuple[str, str, bool]]:
+    """The columns that are on a larger scale than the others, or are their mean or sum; and whether that is certain."""
+    tops = numbers.abs().max()
     for ceiling in 10, 100:
-        within = tops <= ceiling
-        usual = tops[within].max()
-        # Beside a dreadful picture, a fine one is far up the slider.
-        expected = by_observer and ceiling == 10 and all(map(_names.is_picture, names))
-        for name in tops.index[~within & (tops > 1.5 * usual)] if within.mean() >= 0.5 and not expected else ():
-            yield name, f"reaches {tops[name]:g} where the others stay within {usual:g}"
-    is_rough = ((numbers * 2).fillna(0) % 1 == 0).all()
-    mostly_rough, typical = is_rough.sum() >= max(2, len(names) / 2), numbers.median(axis=None)
-    counts_up = (numbers.diff()[1:] == 1).all() & (len(numbers) > 3)
-    stems = Counter(map(_names.stem, names))
-    for place, name in enumerate(names):
-        if name in alike:
-            continue
-        if mostly_rough and not is_rough[name]:
-            yield name, "has fractions where the others have none"
-        if place < 2 or place >= len(names) - 4:
-            others = numbers[[other for other in names if other != name and (not alike or other in alike)]]
-            if statistic := _statistic_of(numbers[name], others):
-                yield name, f"is the {statistic} of the others"
-        if len(numbers) > 3 and place == len(names) - 1 and (numbers[name] == numbers.count(axis=1) - 1).all():
-            yield name, "counts the others' votes"
-        if counts_up[name] and tops[name] > tops.drop(name).max():
-            yield name, "counts the rows"
-        if not by_observer and len(numbers) > 2 and tops[name] <= 10 and typical > 25:
-            yield name, f"stays within {tops[name]:g} where the others reach {tops.max():g}"
-        in_a_group = stems[_names.stem(name)] > 1  # as expert_1 and expert_2 are, before naive_1
-        comes_first = bool(alike) and place < names.index(series[0]) and not in_a_group
-        if not by_observer and alike and (comes_first or tops[name] > 1.3 * tops[series].max()):
-            yield name, f"is not named like {series[0]} and {series[1]}"
-
-
-def _statistic_of(values: pd.Series, others: pd.DataFrame) -> str | None:
-    """A few whole numbers can match a mean by chance, so that needs fractions, or many rows."""
-    if others.shape[1] < 2 or len(values) < 2:
-        return None
-    disputed = int((others.max(axis=1) > others.min(axis=1)).sum())
-    has_fractions = bool((values.fillna(0) % 1 != 0).any())
-    digits = next((digits for digits in (1, 2) if np.allclose(values, values.round(digits), equal_nan=True)), 3)
-    beyond = values.max() > others.max(axis=None)
-    for name, is_telling in {"mean": has_fractions or disputed > 7, "sum": beyond and disputed > 0}.items():
-        tolerance = 0.51 / 10**digits
-        if is_telling and disputed and np.allclose(values, others.agg(name, axis=1), rtol=0, atol=tolerance):
-            return name
-    return None
+        usual = tops[tops <= ceiling]
+        for name in tops.index[(tops > ceiling) & (tops > 1.5 * usual.max())] if len(usual) >= len(tops) / 2 else ():
+            yield name, f"reaches {tops[name]:g} where most stay within {usual.max():g}", len(usual) > 0.8 * len(tops)
+    if min(numbers.shape) > 1 and numbers.shape[1] > 2 and (numbers.nunique(axis=1) > 1).any():
+        # A few whole numbers can match a mean by chance, so that needs fractions, or many rows.
+        is_telling = (numbers % 1).any() | (len(numbers) > 7)
+        for name in tops.index[is_telling & numbers.sub(numbers.mean(axis=1), axis=0).abs().lt(0.051).all()]:
+            yield name, "is the mean of the others", False
+        for name in tops.index[(2 * numbers).sub(numbers.sum(axis=1), axis=0).abs().lt(0.051).all()]:
+            yield name, "is the sum of the others", len(numbers) > 3

@@ -1,33 +1,33 @@
 """What Qualtrics, jsPsych and Mechanical Turk add to the votes, and how it is taken off."""
 
 import re
+from pathlib import Path
 
 import pandas as pd
 
-from ..._tables import header_key, is_number
-from ._names import is_picture, words
-from ._reading import Reading, as_text, listing
+from ..._tables import as_text, header_key, is_number
+from ._names import cannot_be_stimulus, is_picture, words
+from ._reading import Reading, listing
 
 _QUALTRICS_FIELDS = re.compile(
     r"(start|end|recorded)date|status|ipaddress|progress|duration.*|finished|responseset|recipient.*|external.*"
     r"|location(latitude|longitude|accuracy)|distributionchannel|userlanguage|q_(recaptcha|relevant|ballot|total).*"
 )
-_QUALTRICS_TRIAL_RUNS = ("1", "2", "8", "9", "17", "survey preview", "survey test", "spam")
 
 
 def unwrap_export(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     headings = {header_key(column): column for column in table}
-    imported = table[:2].astype(str).apply(lambda column: column.str.contains('"ImportId"')).any(axis=None)
-    if imported or {"responseid", "startdate"} <= set(headings):
+    if '"ImportId"' in str(table[:2].to_numpy().tolist()) or {"responseid", "startdate"} <= set(headings):
         return _qualtrics(table, headings, reading)
+    reading.find_roles(table)
     if {"trial_type", "trial_index"} <= set(headings):
         return _jspsych(table, headings, reading)
-    if {"hitid", "workerid"} <= set(headings) or {"assignmentid", "workerid"} <= set(headings):
+    if "workerid" in headings and {"hitid", "assignmentid"} & set(headings):
         return _mechanical_turk(table, headings, reading)
     return table
 
 
-def _without(table: pd.DataFrame, rows: pd.Series, what: str, reading: Reading) -> pd.DataFrame:
+def without(table: pd.DataFrame, rows: pd.Series, what: str, reading: Reading) -> pd.DataFrame:
     if rows.any():
         reading.remarks.append(f"{what} are left out.")
     return table[~rows]
@@ -36,78 +36,74 @@ def _without(table: pd.DataFrame, rows: pd.Series, what: str, reading: Reading) 
 def _qualtrics(table: pd.DataFrame, headings: dict[str, str], reading: Reading) -> pd.DataFrame:
     """Under the header come the questions' wording and, in newer exports, their identifiers."""
     reading.remarks.append("It is an export of Qualtrics.")
-    top = [row for _, row in table[:2].astype(str).iterrows()]
-    identifiers = next((row for row in top if row.str.contains('"ImportId"').any()), None)
-    extra = [] if identifiers is None else [identifiers.name]
-    if top and top[0].name not in extra and (extra or not re.search(r"\d", top[0][headings["startdate"]])):
-        reading.questions = top[0].to_dict()
-        extra.append(top[0].name)
-    table = table.drop(index=extra)
-    if "status" in headings:
-        trial_runs = as_text(table[headings["status"]]).str.lower().isin(_QUALTRICS_TRIAL_RUNS)
-        table = _without(table, trial_runs, "Previews, tests and spam", reading)
-    if "responseid" in headings:
-        reading.roles["observer"] = headings["responseid"]
-    fields = [column for key, column in headings.items() if _QUALTRICS_FIELDS.fullmatch(key)]
-    if identifiers is not None:
-        fields += list(identifiers.index[~identifiers.str.contains("QID")])
-    wanted = [*reading.roles.values(), *reading.matching(table, reading.options.columns.values())]
-    wanted += reading.matching(table, reading.options.vote_columns)
-    reading.layout = reading.layout or (None if "score" in reading.options.columns else "observer_rows")
-    return table.drop(columns=list(set(fields) - set(wanted)))
+    reading.export_layout = None if "score" in reading.columns else "observer_rows"
+    reading.roles |= {"observer": headings["responseid"]} if "responseid" in headings else {}
+    fields = {column for key, column in headings.items() if _QUALTRICS_FIELDS.fullmatch(key)}
+    for row, cells in list(table[:2].apply(as_text).iterrows())[::-1]:
+        if cells.str.contains('"ImportId"').any():
+            fields.update(cells.index[~cells.str.contains("QID")])
+        elif row == table.index[0] and not re.search(r"\d", cells.get(headings.get("startdate"), "")):
+            wording = cells.drop(list(fields))
+            wording = wording[~wording.map(cannot_be_stimulus).astype(bool)]
+            pictures = [name for name, text in wording.items() if is_picture(text)]
+            asked = pictures if len(pictures) >= max(2, len(wording) / 2) else wording.index
+            fields.update(cells.index.difference(asked))
+        else:
+            continue
+        table = table.drop(index=row)
+    for name in filter(None, map(headings.get, ("status", "distributionchannel"))):
+        table = without(
+            table, as_text(table[name]).map(_is_trial_run).astype(bool), "Previews, tests and spam", reading
+        )
+    wanted = reading.matching(table, [*reading.columns.values(), *reading.vote_columns])
+    table = table.drop(columns=list(fields - {*wanted, *reading.roles.values()}))
+    reading.find_roles(table)
+    return table
+
+
+def _is_trial_run(status: str) -> bool:
+    """A code is a sum of flags: 1 for a preview, 2 for a test and 8 for spam, besides imported and offline."""
+    return bool(int(status) & (1 | 2 | 8) if status.isdigit() else words(status) & {"preview", "test", "spam"})
 
 
 def _jspsych(table: pd.DataFrame, headings: dict[str, str], reading: Reading) -> pd.DataFrame:
     """Every screen has a row, and a button on a page of instructions answers with a number too."""
     reading.remarks.append("It is an export of jsPsych.")
-    reading.find_roles(table)
-    if "score" not in reading.roles and "button_pressed" in headings:
-        reading.roles["score"] = headings["button_pressed"]
-    if "winner" in reading.roles or "other" in reading.roles:
-        reading.one_of_many = True
+    reading.author = Path(reading.source).with_suffix("").as_posix()
+    if "button_pressed" in headings:
+        reading.roles.setdefault("score", headings["button_pressed"])
+    if reading.headings("winner", "other"):
         return table
-    if lacking := [role for role in ("stimulus", "score") if role not in reading.roles]:
-        raise reading.missing(lacking, table)
-    reading.layout = reading.layout or "long"
-    stimulus, score, kind = reading.roles["stimulus"], reading.roles["score"], headings["trial_type"]
-    shown = as_text(table[stimulus])
-    sources = shown.str.findall(r"""<img[^>]*?\ssrc\s*=\s*["']?([^"'>]+?)(?:["'>]|\s\w+=)""")
-    shown = shown.mask(sources.str.len() == 1, sources.str[0])
+    reading.require(("stimulus", "score"), table)
+    reading.export_layout = "long"
+    stimulus, score, kind = *reading.headings("stimulus", "score"), headings["trial_type"]
+    sources = as_text(table[stimulus]).str.findall(r"""<img[^>]*?\ssrc\s*=\s*["']?([^"'>]+?)(?:["'>]|\s\w+=)""")
+    shown = as_text(table[stimulus]).mask(sources.str.len() == 1, sources.str[0])
     answers = as_text(table[score]).str.replace(r'^\{"[^"]*":\s*"?([^",]*)"?\}$', r"\1", regex=True)
-    table = table.assign(**{stimulus: shown, score: answers})
-
     is_trial = ~shown.isin(["", "null"]) & ~shown.str.contains("<")
-    if (is_trial & shown.map(is_picture)).any():
-        is_trial &= shown.map(is_picture)
-    voting = is_trial & (answers.map(is_number) | answers.isin(list(reading.options.labels)))
-    kinds = list(table.loc[voting, kind].unique())
-    if len(kinds) > 1 and score in (headings.get("response"), headings.get("button_pressed")):
-        raise reading.refuse(
-            f"several kinds of trial have numbers for answers ({listing(kinds)}). Choose one: --where {kind}={kinds[0]}"
-        )
-    if kinds:
-        is_trial &= table[kind].isin(kinds)
-    if any("button" in name or "likert" in name for name in kinds) and score == headings.get("response"):
+    shows_picture = is_trial & shown.map(is_picture).notna()
+    is_trial = shows_picture if shows_picture.any() else is_trial
+    kinds = list(table.loc[is_trial & (answers.map(is_number) | answers.isin(list(reading.labels))), kind].unique())
+    if len(kinds) > 1 and header_key(score) in ("response", "button_pressed"):
+        raise reading.refuse(f"{listing(kinds)} all have numbers for answers. Choose one: --where {kind}={kinds[0]}")
+    if re.search("button|likert", str(kinds)) and header_key(score) == "response":
         reading.remarks.append("jsPsych counts buttons from 0; --labels '0=1;1=2' and so on gives them other values.")
-    table = _without(table, ~is_trial, "Screens that rate no picture", reading)
-    practice = pd.Series(False, table.index)
-    for key in {"task", "phase", "block", "part", "test_part", "trial_part"} & set(headings):
-        practice |= as_text(table[headings[key]]).map(lambda cell: bool({"practice", "training"} & set(words(cell))))
-    return _without(table, practice, "Practice trials", reading)
+    is_trial &= table[kind].isin(kinds or table[kind])
+    for name in filter(None, map(headings.get, ("task", "phase", "block", "part", "test_part", "trial_part"))):
+        is_trial &= table[name].map(lambda cell: not words(cell) & {"practice", "training"})
+    table = table.assign(**{stimulus: shown, score: answers})
+    return without(table, ~is_trial, "Practice, and screens that rate no picture,", reading)
 
 
 def _mechanical_turk(table: pd.DataFrame, headings: dict[str, str], reading: Reading) -> pd.DataFrame:
     """A requester names the inputs and the answers, so only they can say which is which."""
     reading.remarks.append("It is a batch of Mechanical Turk.")
-    reading.find_roles(table)
-    if not ({"score", "winner"} & set(reading.roles) or reading.options.vote_columns):
-        inputs, answers = ([name for name in table if name.startswith(part)] for part in ("Input.", "Answer."))
+    if not (reading.headings("score", "winner") or reading.vote_columns):
+        inputs, answers = ([n for n in table if n.startswith(part)] or ["NAME"] for part in ("Input.", "Answer."))
         raise reading.refuse(
-            f"this batch of Mechanical Turk has the inputs {listing(inputs)} and the answers {listing(answers)}. "
-            f"Say which to use: --column observer={headings['workerid']} --column stimulus={[*inputs, 'NAME'][0]} "
-            f"--column score={[*answers, 'NAME'][0]}"
+            f"this batch of Mechanical Turk has {listing(inputs + answers)}. Say which to use: --column "
+            f"observer={headings['workerid']} --column stimulus={inputs[0]} --column score={answers[0]}"
         )
-    if "assignmentstatus" not in headings:
-        return table
-    rejected = as_text(table[headings["assignmentstatus"]]).str.lower() == "rejected"
-    return _without(table, rejected, "Rejected assignments", reading)
+    for name in filter(None, [headings.get("assignmentstatus")]):
+        table = without(table, as_text(table[name]).str.lower() == "rejected", "Rejected assignments", reading)
+    return table

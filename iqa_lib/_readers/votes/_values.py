@@ -1,27 +1,29 @@
 """From what a cell says to the vote that it stands for: 4, "4 - Good" or "Good"."""
 
 import re
-from collections.abc import Collection
 
 import pandas as pd
 
-from ..._errors import IQAError
-from ..._tables import MISSING, is_number, to_numbers
+from ..._tables import MISSING, as_text, is_number, to_numbers
 from ._names import is_picture
-from ._reading import Reading, as_text, listing
+from ._reading import Reading, listing
 
-# The five-grade scales of ITU-R BT.500, from 1 to 5.
-_SCALES = (
-    ("bad", "poor", "fair", "good", "excellent"),
-    ("very annoying", "annoying", "slightly annoying", "perceptible but not annoying", "imperceptible"),
-)
+# The quality, impairment and comparison scales of ITU-R BT.500.
+_SCALES = [
+    {label: str(value) for value, label in enumerate(labels.split(", "), lowest)}
+    for lowest, labels in (
+        (1, "bad, poor, fair, good, excellent"),
+        (1, "very annoying, annoying, slightly annoying, perceptible but not annoying, imperceptible"),
+        (-3, "much worse, worse, slightly worse, the same, slightly better, better, much better"),
+    )
+]
 _NUMBER, _WORDS = r"(?P<number>[+\-−]?\d+(?:[.,]\d+)?)", r"(?P<words>[^\W\d_][^\d]*?)"
 _NUMBERED = (
     re.compile(rf"\(?{_NUMBER}(?:\s*[-–—:=.)(]\s*|\s+){_WORDS}\)?"),
     re.compile(rf"{_WORDS}\s*[(\[]{_NUMBER}[)\]]"),
     re.compile(rf"{_WORDS}(?:\s+[-–—]\s+|\s*[:=]\s*){_NUMBER}"),
+    re.compile(rf'\[\{{"(?P<words>rating)":\s*{_NUMBER}\}}\]'),  # Label Studio's stars
 )
-_TRUTH = {"true": 1, "yes": 1, "1": 1, "1.0": 1, "false": 0, "no": 0, "0": 0, "0.0": 0, "": 0}
 
 
 def plain(cell: object) -> str:
@@ -33,7 +35,7 @@ def _numbered(cell: str) -> re.Match[str] | None:
 
 
 def is_label(cell: str) -> bool:
-    return bool(_numbered(cell)) or any(plain(cell) in scale for scale in _SCALES)
+    return bool(_numbered(cell)) or any(plain(cell) in scale for scale in _SCALES[:2])
 
 
 def filled(column: pd.Series) -> list[str]:
@@ -44,62 +46,49 @@ def filled(column: pd.Series) -> list[str]:
 
 def may_hold_votes(column: pd.Series, reading: Reading) -> bool:
     """One vote is enough, so that a column with a slip in it is refused and not passed over."""
-    if pd.api.types.is_numeric_dtype(column):
-        return True
-    given = set(map(plain, reading.options.labels))
-
-    def is_vote(cell: str) -> bool:
-        parts = plain(cell).split()
-        near_a_grade = len(parts) <= 3 and parts[-1] in _SCALES[0] if parts else False
-        return is_number(cell) or is_label(cell) or plain(cell) in given or near_a_grade
-
-    return any(map(is_vote, filled(column)))
+    known = {*map(plain, reading.labels), *_SCALES[2]}
+    graded = re.compile(rf"(\S+ ){{0,2}}({'|'.join(_SCALES[0])})").fullmatch
+    return any(is_number(c) or is_label(c) or plain(c) in known or graded(plain(c)) for c in filled(column))
 
 
-def to_votes(columns: pd.DataFrame, reading: Reading, advice: str = "") -> pd.DataFrame:
+def to_votes(columns: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Columns that share one scale, as numbers."""
-    given = {plain(label): str(value) for label, value in reading.options.labels.items()}
-    texts = [name for name in columns if given or not pd.api.types.is_numeric_dtype(columns[name])]
-    cells = {cell for name in texts for cell in filled(columns[name])}
+    given = {plain(label): str(value) for label, value in reading.labels.items()}
+    texts = {name: filled(cells) for name, cells in columns.items() if given or cells.dtype.kind not in "biuf"}
+    cells = set().union(*texts.values())
     meanings = {cell: given[plain(cell)] for cell in cells if plain(cell) in given}
     meanings |= _meanings(cells - set(meanings), reading)
-    numbers = {}
-    for name in columns:
-        column = columns[name]
-        if meanings and name in texts:
-            column = as_text(column).map(lambda cell: meanings.get(cell.strip(), cell))
-        column.attrs["source"] = reading.source
-        try:
-            numbers[name] = to_numbers(column)
-        except IQAError as error:
-            if "not a number" not in str(error):
-                raise
-            raise IQAError(f"{error} For words, give their values: --labels 'Awful=1;Fine=2'.{advice}") from error
-    return pd.DataFrame(numbers, index=columns.index)
+
+    def convert(column: pd.Series) -> pd.Series:
+        for cell in texts.get(column.name, ()):
+            if cell not in meanings and not is_number(cell):
+                advice = "Give words their values (--labels 'Awful=1;Fine=2'), or leave the column out (--ignore)."
+                row = (as_text(column).str.strip() == cell).idxmax()
+                raise reading.refuse(f"{column.name} is {cell!r}, which is not a number. {advice}", row)
+        return to_numbers(as_text(column).map(lambda cell: meanings.get(cell.strip(), cell)) if meanings else column)
+
+    return pd.DataFrame({name: convert(columns[name]) for name in columns}, index=columns.index)
 
 
-def _meanings(cells: Collection[str], reading: Reading) -> dict[str, str]:
-    numbers = {cell for cell in cells if is_number(cell)}
-    matches = {cell: match for cell in cells if cell not in numbers and (match := _numbered(cell))}
+def _meanings(cells: set[str], reading: Reading) -> dict[str, str]:
+    worded = {cell for cell in cells if not is_number(cell)}
+    matches = {cell: match for cell in worded if (match := _numbered(cell))}
     # A word that goes with several numbers is a unit, as in "812 ms", and no label.
     pairs = {(plain(match["words"]), match["number"]) for match in matches.values()}
-    worded = [word for word, _ in pairs if word not in ("star", "stars")]
-    meanings = {cell: match["number"] for cell, match in matches.items()} if len(set(worded)) == len(worded) else {}
-    if meanings:
+    labels = [word for word, _ in pairs if word not in ("star", "stars", "rating")]
+    if matches and len(set(labels)) == len(labels):
         reading.remarks.append("A label counts as the number in it.")
-    bare = set(cells) - numbers - set(matches)
-    for scale in _SCALES if bare and not matches and numbers <= set("12345") else ():
-        if set(map(plain, bare)) <= set(scale):
-            reading.remarks.append(
-                f"Labels are taken as {listing(f'{word} = {k}' for k, word in enumerate(scale, 1))}."
-            )
-            return {cell: str(scale.index(plain(cell)) + 1) for cell in bare}
-    return meanings
+        return {cell: match["number"] for cell, match in matches.items()}
+    for scale in _SCALES:
+        if worded and set(map(plain, cells)) <= {*scale, *scale.values()}:
+            reading.remarks.append(f"Labels are taken as {listing(map(' = '.join, scale.items()))}.")
+            return {cell: scale[plain(cell)] for cell in worded}
+    return {}
 
 
 def to_flags(column: pd.Series, reading: Reading) -> pd.Series:
-    flags = as_text(column).str.lower().map(_TRUTH)
-    if flags.isna().any():
-        row = flags.isna().idxmax()
+    cells = as_text(column).str.lower()
+    true, false = cells.isin(["true", "yes", "1", "1.0"]), cells.isin(["false", "no", "0", "0.0", ""])
+    for row in column.index[~true & ~false]:
         raise reading.refuse(f"{column.name} is {column[row]!r}. Write true or false, or 1 or 0.", row)
-    return flags.astype(bool)
+    return true

@@ -1,25 +1,28 @@
 // Asks for a name, then stands in for the kernel: it carries the widget's screens to and from the server.
 
-import widget from "./widget.js";
+import widget, { isPhone, ON_A_PHONE } from "./widget.js";
 
 const RETRY_MS = 1000;
 const GIVE_UP_ONE_TRY_MS = 60000;
 const NO_ANSWER = "The server does not answer. Your earlier votes are saved. Keep this page open: it carries on by itself.";
 const STORED = `iqa-study ${location.pathname}`;
 const door = document.querySelector("form");
-const [nameField, resume, notice] = ["#name", "#resume", ".iqa-notice"].map((part) => door.querySelector(part));
+const parts = ["#name", "#resume", "[role=alert]", "#consent", "#agree", "#phone"];
+const [nameField, resume, notice, consentText, agree, phone] = parts.map((part) => door.querySelector(part));
+let consent = {};
 
 function report(text) {
+  if (text) door.hidden = false;
   notice.textContent = text;
   notice.hidden = !text;
 }
 
 // Sending again is safe: the server takes a message only for the screen that it came from.
 async function ask(address, message) {
-  const body = JSON.stringify({ ...message, person: !navigator.webdriver });
+  const post = message && { method: "POST", body: JSON.stringify({ ...message, person: !navigator.webdriver }) };
   for (;;) {
     try {
-      const reply = await fetch(address, { method: "POST", body, signal: AbortSignal.timeout(GIVE_UP_ONE_TRY_MS) });
+      const reply = await fetch(address, { ...post, signal: AbortSignal.timeout(GIVE_UP_ONE_TRY_MS) });
       return await reply.json();
     } catch {
       report(NO_ANSWER);
@@ -69,20 +72,25 @@ async function enter(address, message) {
   document.querySelector(".iqa-study").focus();
 }
 
-function showDoor(problem = "") {
+async function showDoor(problem = "") {
+  const current = await ask("consent");
+  if (current.digest !== consent.digest) agree.checked = false;
+  consent = current;
+  consentText.textContent = consent.text ?? consent.problem;
+  Object.assign(phone, { textContent: ON_A_PHONE, hidden: !isPhone() });
   const last = stored(() => JSON.parse(localStorage.getItem(STORED)));
   resume.hidden = !last;
   resume.textContent = `Carry on as ${last?.name}`;
   resume.onclick = () => enter("screen", { key: last.key });
   report(problem);
   door.hidden = false;
-  nameField.focus();
+  nameField.focus({ preventScroll: true });
 }
 
 door.addEventListener("submit", (event) => {
   event.preventDefault();
   const key = [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
-  enter("join", { name: nameField.value, key });
+  enter("join", { name: nameField.value, key, consent: consent.digest });
 });
 addEventListener("hashchange", () => location.reload());
 

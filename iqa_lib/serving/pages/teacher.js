@@ -18,16 +18,26 @@ function drawObservers(observers) {
   const finished = observers.filter(({ done, total }) => done === total).length;
   element(section, "h2", "", `Observers: ${observers.length} joined, ${finished} finished`);
   if (!observers.length) return;
-  const rows = table(section, ["name", "trials", "", "last vote", "evidence", ""]);
-  for (const { name, done, total, time, evidence, link } of observers) {
-    const row = element(rows, "tr");
+  const rows = table(section, ["name", "trials", "", "last vote", "evidence", "screen", "seconds", "agreement", "doubts", "leave out", ""]);
+  for (const { name, key, done, total, time, evidence, display, seconds, agreement, doubts, consented, left_out, link } of observers) {
+    const row = element(rows, "tr", left_out ? "out" : "");
     element(row, "td", "name", name);
     element(row, "td", "", `${done} of ${total}`);
     Object.assign(element(element(row, "td"), "progress"), { max: total, value: done });
     element(row, "td", "", time && new Date(time).toLocaleTimeString());
     element(row, "td", "", evidence);
+    const shownOn = element(row, "td", "", display ? `${display.screen} ×${display.pixel_ratio}` : "");
+    if (display) shownOn.title = `The window is ${display.window}.`;
+    element(row, "td", "", seconds?.toFixed(1));
+    element(row, "td", "", agreement?.toFixed(2));
+    const reasons = [doubts, evidence === "human" && !consented && "no consent recorded"].filter(Boolean).join(", ");
+    element(row, "td", "doubts", reasons);
+    const box = Object.assign(element(element(row, "td"), "input"), { type: "checkbox", checked: !!left_out, ariaLabel: `Leave out ${name}` });
+    box.onchange = () => leaveOut(key, box.checked ? reasons || "no reason given" : "");
     element(element(row, "td"), "a", "", "own link").href = link;
   }
+  element(section, "p", "", "Seconds is the median time for a trial. Agreement is the correlation with the other observers.");
+  element(section, "p", "", "A doubt changes nothing by itself. Whoever you leave out is missing from the scores, here and in iqa mos, but their votes are kept.");
   element(section, "p", "", "An own link lets that observer carry on in another browser. Give it to nobody else.");
 }
 
@@ -53,6 +63,12 @@ function drawScores(tables) {
 
 let drawn = "";
 
+async function leaveOut(key, reason) {
+  await fetch("leave_out", { method: "POST", body: JSON.stringify({ key, reason }) }).catch(() => {});
+  drawn = ""; // so that the box shows what the server holds, even if this failed
+  await refresh();
+}
+
 async function refresh() {
   try {
     const text = await (await fetch("overview")).text();
@@ -60,6 +76,7 @@ async function refresh() {
       const study = JSON.parse(text);
       document.querySelector("h1").textContent = `Rating study: ${study.title}`;
       part("link").href = part("link").textContent = location.origin + study.link;
+      part("consent").textContent = study.consent_file;
       part("simulated").hidden = !study.simulated;
       drawObservers(study.observers);
       drawScores(study.tables);
@@ -69,7 +86,9 @@ async function refresh() {
   } catch {
     part("offline").hidden = false;
   }
-  setTimeout(refresh, REFRESH_MS);
 }
 
-refresh();
+for (;;) {
+  await refresh();
+  await new Promise((resolve) => setTimeout(resolve, REFRESH_MS));
+}
