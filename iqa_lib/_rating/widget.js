@@ -154,7 +154,7 @@ class RatingView {
     for (const [key, label, value] of question.choices) {
       const choice = button(row, label, () => this.answer(k, value));
       choice.dataset.value = value;
-      if (parseInt(label) !== +key) element(choice, "kbd", "", KEY_NAMES[key] ?? key);
+      element(choice, "kbd", "", KEY_NAMES[key] ?? key);
     }
     if (!question.choices.length) {
       const scale = element(row, "div", "iqa-scale");

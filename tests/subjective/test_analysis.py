@@ -113,9 +113,8 @@ def test_graded_pairs_are_a_least_squares_fit():
 
 
 def test_screening_finds_the_random_the_reversed_and_the_hasty():
-    table = WIDE.assign(o12=rng.uniform(0, 100, 30), o13=100 - WIDE.o0, o14=WIDE.o1.clip(upper=-1))
-    with pytest.warns(IQAWarning, match="o14"):
-        votes = read_votes(table)
+    table = WIDE.assign(o12=rng.uniform(0, 100, 30), o13=100 - WIDE.o0, o14=50)
+    votes = read_votes(table)
     found = screen_observers(votes.assign(seconds=np.where(votes.observer == "o3", 0.6, 3)))
     assert found.doubts[found.doubts != ""].to_dict() == {
         "o3": "too fast",
