@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import json
 import re
 import zipfile
 from collections import Counter
@@ -39,6 +40,19 @@ def read_table(path: PathLike, known_columns: Collection[str], *, sheet: str | N
     """
     rows = read_rows(Path(path), known_columns, sheet=sheet)
     return below_header(rows, find_header(rows, known_columns)[1], Path(path))
+
+
+def text_table(source: Path | pd.DataFrame, known_columns: Collection[str]) -> pd.DataFrame:
+    """As ``read_table``, but also from a DataFrame or from the JSON that our commands print."""
+    if isinstance(source, pd.DataFrame):
+        table = source.reset_index(drop=source.index.name in (None, *source.columns))
+        return table.astype(object).where(table.notna(), "").map(str).astype(object).rename(columns=str)
+    if source.suffix.lower() != ".json":
+        return read_table(source, known_columns)
+    try:
+        return text_table(pd.DataFrame(json.loads(source.read_bytes()), dtype=object), known_columns)
+    except (OSError, ValueError) as error:
+        raise IQAError(f"{source}: cannot be read as a list of rows ({error}). Save the table as CSV.") from error
 
 
 def read_rows(path: Path, known_columns: Collection[str], *, sheet: str | None = None) -> list[list[str]]:

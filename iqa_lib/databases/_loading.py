@@ -1,5 +1,6 @@
 """Open a database by its name or its file."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -9,17 +10,16 @@ from .._errors import IQAError
 from .._files import data_folder
 from .._types import PathLike
 from ._demo import DEMOS, demo_database
-from ._layouts import read_list
-from ._locating import DatabaseIndex, tid_edition_in
+from ._locating import DatabaseIndex
+from ._lookalikes import read_public_list
 from ._manifest import read_manifest
-from ._public import MissingDatabaseError, is_list_of, keep_present, read_public, read_score_file
-from ._sources import SOURCES, Source, get_source, how_to_get
-
-_LIST_HEADERS = (b"dis_img_path", b"dist_name", b"dist_img")
+from ._public import MissingDatabaseError, read_public
+from ._sources import SOURCES, get_source, how_to_get
+from ._table import COLUMNS
 
 
 def load_database(
-    name_or_csv: PathLike,
+    name_or_csv: PathLike | pd.DataFrame,
     root: PathLike | None = None,
     *,
     higher_is_better: bool | None = None,
@@ -29,6 +29,8 @@ def load_database(
 
     Parameters
     ----------
+    name_or_csv
+        Any of those, or a DataFrame with such a list's columns.
     root
         The data folder, searched at any depth. By default ``$IQA_DATA``, then ``data/raw``.
     higher_is_better
@@ -48,6 +50,13 @@ def load_database(
     >>> demo["scene"].nunique(), demo.attrs["evidence"]
     (12, 'simulated')
     """
+    folder = Path(root) if root else None
+    if isinstance(name_or_csv, pd.DataFrame):
+        if "higher_is_better" in name_or_csv.attrs and set(COLUMNS) <= set(name_or_csv):
+            return name_or_csv
+        return read_manifest(name_or_csv, folder, higher_is_better=higher_is_better, require_images=require_images)
+    if not isinstance(name_or_csv, str | os.PathLike):
+        raise IQAError(f"A {type(name_or_csv).__name__} is no database. Give a name, a file's path or a DataFrame.")
     path = Path(name_or_csv)
     if str(name_or_csv).lower() in DEMOS:
         return DEMOS[str(name_or_csv).lower()]()
@@ -56,29 +65,10 @@ def load_database(
         return read_public(source, DatabaseIndex(data_folder(root)), require_images=require_images)
     if not path.is_file():
         raise IQAError(f"{path}: no such file. Give a CSV or xlsx file, or a name from `iqa data list`.")
-    listed = _listed_source(path)
-    if listed is None:
-        folder = Path(root) if root else None
-        return read_manifest(path, folder, higher_is_better=higher_is_better, require_images=require_images)
-    for folder in [Path(root)] if root else [path.parent, data_folder()]:
-        index = DatabaseIndex(folder, tid_edition_in(str(path)) or "2013")
-        database = read_score_file(listed, path.absolute(), read_list, index)
-        if database["image"].notna().any():
-            break
-    else:
-        if require_images:
-            raise MissingDatabaseError(f"{path}: none of its images is in {folder}. {how_to_get(listed)}")
-    return keep_present(database) if require_images else database
-
-
-def _listed_source(path: Path) -> Source | None:
-    """The public database that a third party's list describes. Its header alone does not give the direction."""
-    with path.open("rb") as file:
-        head = file.read(4096).replace(b"\0", b"").lower()
-    if not any(header in head for header in _LIST_HEADERS):
-        return None
-    sources = sorted(SOURCES.values(), key=lambda source: (source.name == "cidiq100") != (b"mos100" in head))
-    return next((source for source in sources if is_list_of(source, path)), None)
+    public = read_public_list(path, folder, higher_is_better=higher_is_better, require_images=require_images)
+    if public is not None:
+        return public
+    return read_manifest(path, folder, higher_is_better=higher_is_better, require_images=require_images)
 
 
 def find_database(name: str, root: PathLike | None = None, *, require_images: bool = True) -> pd.DataFrame | None:

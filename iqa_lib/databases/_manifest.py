@@ -9,7 +9,8 @@ import pandas as pd
 
 from .._errors import IQAError, warn
 from .._files import write_atomically
-from .._tables import check_format, header_key, name_columns, read_table, require_text, to_numbers, where
+from .._readers.images._formats import READ_SUFFIXES, without_suffix
+from .._tables import check_format, header_key, name_columns, require_text, text_table, to_numbers, where
 from .._text import to_csv
 from .._types import PathLike
 from ._locating import FileIndex, path_parts
@@ -17,7 +18,17 @@ from ._table import EVIDENCE, UNRATED, make_database
 
 _FORMAT, _VERSION = "iqa-manifest", 1
 _ALIASES = {
-    "image": ("dis_img_path", "dist_name", "dist_img", "distorted", "image_name", "filename", "file", "path"),
+    "image": (
+        "dis_img_path",
+        "dist_name",
+        "dist_img",
+        "distorted",
+        "image_name",
+        "filename",
+        "file",
+        "path",
+        "stimulus",
+    ),
     "reference": ("ref_img_path", "ref_name", "ref_img", "ref"),
     "score": ("mos", "dmos"),
     "scene": ("content",),
@@ -28,17 +39,20 @@ _NUMERIC = ("score", "std", "sigma", "quality", "strength", "psnr")
 
 
 def read_manifest(
-    path: Path, root: Path | None, *, higher_is_better: bool | None, require_images: bool
+    source: Path | pd.DataFrame, root: Path | None, *, higher_is_better: bool | None, require_images: bool
 ) -> pd.DataFrame:
-    table = read_table(path, {*_ALIASES, *(alias for aliases in _ALIASES.values() for alias in aliases)})
+    path = source if isinstance(source, Path) else Path("table")
+    table = text_table(source, {*_ALIASES, *(alias for aliases in _ALIASES.values() for alias in aliases)})
     headers = set(map(header_key, table.columns))
     rows = name_columns(table, _ALIASES)
     check_format(rows, _FORMAT, _VERSION)
     if not {"image", "score"} <= set(rows) or rows.empty:
         raise IQAError(
             f"{path}: found {len(rows)} rows under the columns {', '.join(table.columns)}. A database needs a row for "
-            "each image, with the columns image and score (or mos, or dmos)."
+            "each image, with the columns image and score (or mos, or dmos), as from `iqa mos --format csv`."
         )
+    if "observer" in headers and rows["image"].duplicated().any():
+        raise IQAError(f"{path}: holds votes. Turn them into scores first: iqa mos {path} --format csv > mos.csv")
     rows["name"] = require_text(rows, "image").str.replace("\\", "/")
     for column in set(_NUMERIC) & set(rows):
         rows[column] = to_numbers(rows[column])
@@ -100,7 +114,10 @@ def _locate(rows: pd.DataFrame, folders: list[Path]) -> None:
                 return os.path.normpath(exact)
         from_elsewhere = written[1:2] == ":" or written.startswith(("/", "\\"))
         for folder in folders if written else ():
-            found = index_of(folder).best(written, depth=1 if from_elsewhere else len(path_parts(written)))
+            index, depth = index_of(folder), 1 if from_elsewhere else len(path_parts(written))
+            found = index.best(written, depth=depth)
+            if not found and without_suffix(written) == written:  # votes often name a picture so
+                found = [file for suffix in READ_SUFFIXES for file in index.best(f"{written}.{suffix}", depth=depth)]
             if len(found) > 1:
                 raise IQAError(
                     f"{where(rows, row)}: {written} could be {found[0]} or {found[1]}. Write its folder too."
@@ -115,7 +132,22 @@ def _locate(rows: pd.DataFrame, folders: list[Path]) -> None:
 
 
 def write_manifest(database: pd.DataFrame, path: PathLike) -> None:
-    """Write a database's table as a CSV file that ``load_database`` reads, with paths relative to that file."""
+    """Write a database's table as a CSV file that ``load_database`` reads.
+
+    Parameters
+    ----------
+    database
+        As from ``load_database``.
+    path
+        The file to write. The images' paths in it are relative to it.
+
+    Examples
+    --------
+    >>> from iqa_lib import load_database
+    >>> write_manifest(load_database("demo")[:3], "three.csv")
+    >>> len(load_database("three.csv"))
+    3
+    """
     folder = Path(path).absolute().parent
 
     def relative(file: str | None) -> str:

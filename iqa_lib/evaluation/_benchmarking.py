@@ -2,64 +2,185 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from .._errors import IQAWarning
+from .._errors import IQAError, IQAWarning, warn
+from .._readers.predictions import is_predictions, joined, read_predictions
 from .._scoring import ModelLike, Scorer
-from .._types import Array, Seed
-from ..databases._table import evidence_of, rated_scores
-from ._agreement import agreement, srocc
+from .._types import Array, PathLike, Seed
+from ..databases import load_database
+from ..databases._table import evidence_of, higher_is_better, rated_scores
+from ._agreement import agreement, numbers, srocc
 from ._cross_validation import subsets
 from ._extraction import apply_scorers
+from ._jackknife import jackknife
 from ._resampling import bootstrap_scenes
+
+if TYPE_CHECKING:
+    from ..learning import Model
+
+Judged: TypeAlias = PathLike | pd.DataFrame
+_FEWEST_LEFT = 6  # images, once a scene is left out; the logistic passes through five
 
 
 def benchmark(
-    metrics: Iterable[str],
-    database: pd.DataFrame,
+    metrics: Judged | Iterable[Judged],
+    database: pd.DataFrame | PathLike,
     *,
     models: Mapping[str, ModelLike] | None = None,
     by_distortion: bool = False,
+    all_intervals: bool = False,
     repeats: int = 1000,
     rng: Seed = 0,
 ) -> pd.DataFrame:
     """The agreement of each metric with a database's scores, where positive means agreement.
 
-    `low` and `high` bound the SROCC's 95% interval over scenes, and are empty if there is only one scene.
-    PLCC and RMSE follow the 5-parameter logistic. `trained_on_it` marks a model that learned from this
-    database, whose figures say nothing about new images.
+    The measures are those of Sheikh, Sabir and Bovik (IEEE TIP 15(11), 2006): PLCC and RMSE follow their
+    5-parameter logistic. SROCC's 95% interval is from drawing whole scenes with replacement.
+
+    Parameters
+    ----------
+    metrics
+        Names of metrics, or tables of predictions: a file or a DataFrame with the column image and a column of
+        numbers for each model. Those are joined by name, and run the way of the scores unless a column `better`
+        says otherwise. Only images that have every prediction are used.
+    database
+        A database, or anything that ``load_database`` takes.
+    models
+        For a learned metric's name, the model to use.
+    by_distortion
+        Add a row for each distortion.
+    all_intervals
+        Give KROCC, PLCC and RMSE intervals too, from fitting again without each scene in turn.
+    repeats, rng
+        The number of draws, and their seed.
+
+    Returns
+    -------
+    DataFrame
+        A row for each metric and subset. `low` and `high` bound the SROCC, `plcc_low` and so on the others; they
+        are empty if there are too few scenes. `trained_on_it` marks a model that learned from this database, whose
+        figures say nothing about new images.
+
+    Examples
+    --------
+    >>> rated = pd.DataFrame({"image": list("abcd"), "mos": [1, 2, 3, 4]})
+    >>> mine = pd.DataFrame({"image": list("dcba"), "prediction": [0.9, 0.5, 0.6, 0.1]})
+    >>> benchmark(mine, rated, repeats=10)["srocc"].round(2).tolist()
+    [0.8]
     """
-    scores, names = rated_scores(database), list(metrics)
-    scorers = [Scorer.of(name, (models or {}).get(name)) for name in names]
-    predicted = np.transpose(apply_scorers(database, scorers, aligned=True, cache=True))
+    judged = [metrics] if isinstance(metrics, str | Path | pd.DataFrame) else list(metrics)
+    if not isinstance(database, pd.DataFrame) or _is_plain_list(database):
+        database = load_database(database, require_images=not all(map(is_predictions, judged)))
+    return agreement_table(*predict_all(judged, database, models or {}), by_distortion, repeats, rng, all_intervals)
+
+
+def _is_plain_list(table: pd.DataFrame) -> bool:
+    """And not a database, even one that has lost its ``attrs``, whose direction must not be assumed."""
+    return "higher_is_better" not in table.attrs and ("better" in table or not {"scene", "evidence"} <= set(table))
+
+
+def predict_all(
+    judged: Iterable[Judged], database: pd.DataFrame, models: Mapping[str, ModelLike]
+) -> "tuple[pd.DataFrame, pd.DataFrame, dict[str, Model | None]]":
+    """A column for each model, turned to run the way of the scores; the rows that all cover; and the learned models.
+
+    ``attrs["signs"]`` of the first says which columns were turned.
+    """
+    rated_scores(database)
+    upwards = higher_is_better(database)
+    columns, signs, scorers = {}, {}, {}
+    for one in judged:
+        if isinstance(one, str) and not is_predictions(one):
+            scorers[one] = Scorer.of(one, models.get(one))
+            signs[one] = 1 if scorers[one].higher_is_better == upwards else -1
+            continue
+        for name, (values, direction) in read_predictions(one).items():
+            name = f"{name} {len(signs) + 1}" if name in signs else name
+            columns[name], signs[name] = joined(values, database, name), -1 if direction is (not upwards) else 1
+            covered = columns[name].notna()
+            if covered.sum() < 2:
+                raise IQAError(f"{name}: {covered.sum()} of its images are among the rated ones. Name the two alike.")
+            if not covered.all():
+                lacking = database.get("name", database["image"])[~covered].iloc[0]
+                warn(
+                    f"{name}: {(~covered).sum()} of {len(covered)} rated images, such as {lacking}, have no prediction."
+                )
+            if direction is None and srocc(columns[name][covered], database["score"][covered]) < 0:
+                warn(f"{name}: runs against the scores. If it is meant to, add a column better with higher or lower.")
+    if not signs:
+        raise IQAError("There is no metric to measure. Give a name, or a table of predictions.")
+    covered = pd.DataFrame(columns, database.index).notna().all(axis=1).to_numpy()
+    database, values = database[covered], {name: column.to_numpy()[covered] for name, column in columns.items()}
+    if scorers:
+        values |= zip(scorers, apply_scorers(database, list(scorers.values()), aligned=False, cache=True))
+    predicted = pd.DataFrame({name: sign * values[name] for name, sign in signs.items()}, database.index)
+    predicted.attrs["signs"] = signs
+    return predicted, database, {name: scorer.model for name, scorer in scorers.items()}
+
+
+def agreement_table(
+    predicted: pd.DataFrame,
+    database: pd.DataFrame,
+    models: "Mapping[str, Model | None]",
+    by_distortion: bool,
+    repeats: int,
+    rng: Seed,
+    all_intervals: bool,
+) -> pd.DataFrame:
     std = database["std"].to_numpy(float) if "std" in database and database["std"].notna().all() else None
-    table, title = [], database.attrs.get("name", "own")
+    scores, table, title = rated_scores(database), [], database.attrs.get("name", "own")
     for subset, rows in subsets(database["distortion"].to_numpy(str), by_distortion).items():
-        bounds = np.full((2, len(names)), np.nan)
+        values = predicted.to_numpy()[rows]
+        bounds = np.full((2, len(predicted.columns)), np.nan)
         if database["scene"][rows].nunique() > 1:
-            bounds = np.percentile(_srocc_draws(predicted[rows], database[rows], repeats, rng), [2.5, 97.5], axis=0)
-        for k, (name, scorer) in enumerate(zip(names, scorers)):
-            measured = agreement(predicted[rows, k], scores[rows], parameters=5, std=None if std is None else std[rows])
-            seen = scorer.model is not None and title.removesuffix("_augmented") in scorer.model.trained_on
-            table.append(
-                {"metric": name, "model": scorer.model_name, "database": title, "subset": subset, "images": rows.sum()}
-                | {"srocc": measured.pop("srocc"), "low": bounds[0, k], "high": bounds[1, k], **measured}
-                | {"evidence": evidence_of(database[rows]), "trained_on_it": seen}
-            )
+            bounds = np.percentile(_srocc_draws(values, database[rows], repeats, rng), [2.5, 97.5], axis=0)
+        for k, name in enumerate(predicted):
+            measured = agreement(values[:, k], scores[rows], parameters=5, std=None if std is None else std[rows])
+            model = models.get(name)
+            seen = model is not None and title.removesuffix("_augmented") in model.trained_on
+            row = {"metric": name, "model": model.name if model else "", "database": title, "subset": subset}
+            row |= {"images": rows.sum(), "srocc": measured["srocc"], "low": bounds[0, k], "high": bounds[1, k]}
+            row |= measured | {"evidence": evidence_of(database[rows]), "trained_on_it": seen}
+            if all_intervals:
+                row |= _other_intervals(values[:, k], scores[rows], database["scene"][rows])
+            table.append(row)
     return pd.DataFrame(table)
 
 
 def compare_metrics(
     predictions: pd.DataFrame, database: pd.DataFrame, *, repeats: int = 2000, rng: Seed = 0
 ) -> pd.DataFrame:
-    """Paired tests of the difference in SROCC between every two columns of aligned predictions.
+    """Paired tests of the difference in SROCC between every two metrics, by Efron's (1979) bootstrap over scenes.
 
-    Both metrics see the same draws of scenes. `p` is the two-sided bootstrap p-value, for one comparison.
+    Parameters
+    ----------
+    predictions
+        A column for each metric and a row for each of the database's, running the way of its scores.
+    database
+        The scores and their scenes.
+    repeats, rng
+        The number of draws, which all metrics share, and their seed.
+
+    Returns
+    -------
+    DataFrame
+        `first`, `second`, their `difference`, its 95% interval, and the two-sided `p` for one comparison.
+
+    Examples
+    --------
+    >>> rated = pd.DataFrame({"scene": list("aabbcc"), "score": [1, 2, 3, 4, 5, 6]})
+    >>> two = pd.DataFrame({"right": rated["score"], "wrong": -rated["score"]})
+    >>> compare_metrics(two, rated, repeats=10)["difference"].round(2).tolist()
+    [2.0, -2.0]
     """
-    draws = _srocc_draws(predictions.to_numpy(float), database, repeats, rng)
+    predictions = pd.DataFrame(predictions)
     values, names, rows = np.asarray(srocc(predictions, rated_scores(database))), list(predictions.columns), []
+    draws = _srocc_draws(numbers(predictions), database, repeats, rng)
     for a, b in zip(*np.nonzero(~np.eye(len(names), dtype=bool))):
         differences = draws[:, a] - draws[:, b]
         tail = (min(np.sum(differences <= 0), np.sum(differences >= 0)) + 1) / (repeats + 1)
@@ -69,12 +190,27 @@ def compare_metrics(
     return pd.DataFrame(rows, columns=["first", "second", "difference", "low", "high", "p"])
 
 
+def _other_intervals(predicted: Array, scores: Array, scenes: pd.Series) -> dict[str, float]:
+    """By the jackknife. A bootstrap's draws repeat images, which flatters a fitted curve."""
+
+    def correlations(rows: Array) -> Array:
+        measured = agreement(predicted[rows], scores[rows], parameters=5)
+        return np.array([measured["krocc"], measured["plcc"]])
+
+    def error(rows: Array) -> float:
+        return agreement(predicted[rows], scores[rows], parameters=5)["rmse"]
+
+    ends = np.full((3, 2), np.nan)
+    if len(scenes) - scenes.value_counts().max() >= _FEWEST_LEFT:
+        with warnings.catch_warnings(action="ignore", category=IQAWarning):
+            ends[:2] = np.transpose(jackknife(correlations, scenes, correlation=True)[1:])
+            ends[2] = jackknife(error, scenes)[1:]
+        ends[1:] = np.maximum(ends[1:], 0)
+    names = [f"{measure}_{end}" for measure in ("krocc", "plcc", "rmse") for end in ("low", "high")]
+    return dict(zip(names, ends.ravel()))
+
+
 def _srocc_draws(predicted: Array, database: pd.DataFrame, repeats: int, rng: Seed) -> Array:
     scores = rated_scores(database)
-
-    def statistic(rows: Array) -> Array | float:
-        return srocc(predicted[rows], scores[rows])
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", IQAWarning)  # a draw of one small scene may be constant
-        return bootstrap_scenes(statistic, database["scene"], repeats, rng)
+    with warnings.catch_warnings(action="ignore", category=IQAWarning):  # a draw of one small scene may be constant
+        return bootstrap_scenes(lambda rows: srocc(predicted[rows], scores[rows]), database["scene"], repeats, rng)

@@ -106,3 +106,35 @@ def test_a_manifest_of_format_1_opens_whole():
         ["007", "jpeg", 3, 41.5, "simulated"]
     ]
     assert (database.attrs["higher_is_better"], database.attrs["note"]) == (False, "A made-up score.")
+
+
+def lookalike(folder, header, scores, name="mine.csv", more=""):
+    lines = [f"{folder}/I01_01_0{k}.png,{folder}/I01.png,{score}{more}" for k, score in enumerate(scores, start=1)]
+    for file in "I01", "I01_01_01", "I01_01_02":
+        save(random_image(0), f"{folder}/{file}.png")
+    Path(name).write_text("\n".join([f"dist_img,ref_img,{header}", *lines]))
+    database = load_database(name)
+    return database.attrs["name"], database.attrs["higher_is_better"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_list_that_only_looks_like_a_public_one_is_ones_own():
+    assert lookalike("images", "dmos", [18, 43], "dmos.csv") == ("dmos", False)
+    assert lookalike("kadid10k", "dmos,better", [2, 3], more=",lower") == ("mine", False)
+    assert lookalike("kadid10k", "mos", [2, 3]) == ("mine", True)
+    with pytest.warns(IQAWarning, match="read by its header"):
+        assert lookalike("images", "dmos", [2, 3], "dmos.csv") == ("dmos", False)
+    with pytest.warns(IQAWarning, match="a part of kadid10k"):
+        assert lookalike("kadid10k", "dmos", [2, 3], "train.csv") == ("kadid10k", True)
+
+
+def test_listed_paths_go_before_a_public_databases_namesakes():
+    for year in 2008, 2013:
+        save(random_image(0), f"tid{year}/i01_01_1.bmp"), save(random_image(0), f"tid{year}/I01.BMP")
+    Path("scores.csv").write_text("dist_name,ref_name,mos\ntid2008/i01_01_1.bmp,tid2008/I01.BMP,5.6")
+    database = load_database("scores.csv")
+    assert (database.attrs["name"], Path(database.image[0]).parent.name) == ("scores", "tid2008")
+
+
+def test_a_dataframe_is_a_list_too():
+    check(load_database(pd.DataFrame(ROWS[1:], columns=ROWS[0]).astype({"dmos": float})))

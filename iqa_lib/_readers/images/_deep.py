@@ -2,6 +2,8 @@
 
 import re
 import struct
+from importlib import import_module
+from importlib.util import find_spec
 from typing import IO, Any
 
 import numpy as np
@@ -90,12 +92,13 @@ def decode_deep_jpeg(content: bytes, limit: SizeLimit) -> Stored | None:
 
 def decode_heif(content: bytes, limit: SizeLimit) -> Stored:
     """The primary image. Its rotation is a step of decoding in this format, so it comes upright."""
-    import pi_heif
+    # pi-heif gets no more fixes. Its successor does, but is under the GPL, so installing that is the user's choice.
+    heif = import_module("pillow_heif" if find_spec("pillow_heif") else "pi_heif")
 
     # pi-heif 1.4 ends the whole process on an item whose type is not text.
     if not all(kind.isascii() for kind in re.findall(rb"infe\x02.{5}\0\0(.{4})", content, re.DOTALL)):
         raise ValueError("its list of items is damaged")
-    images = pi_heif.open_heif(content, convert_hdr_to_8bit=False, hdr_to_16bit=False)
+    images = heif.open_heif(content, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     limit.check(*images.size)
     profile, codes = images.info.get("icc_profile"), images.info.get("nclx_profile")
     if codes and not profile:

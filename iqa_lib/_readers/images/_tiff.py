@@ -88,6 +88,8 @@ def _interpret(page: Any, name: str) -> tuple[Array, float | None, bool, tuple[s
     """Grey or RGB with any alpha, the value of white, whether alpha is premultiplied, and warnings."""
     if page.photometric not in _COLOUR_BANDS:
         raise not_read(name, f"TIFF ({getattr(page.photometric, 'name', page.photometric)})")
+    if page.bitspersample == 24 and page.dtype.kind != "f":  # writers differ in the order of the three bytes
+        raise IQAError(f"{name}: TIFF with 24-bit samples is not read. Save it with 16 or 32 bits, or as floats.")
     planes = page.asarray(squeeze=False, maxworkers=1)[:, 0]
     samples = np.moveaxis(planes, 0, -1).reshape(*planes.shape[1:3], -1)
     if samples.dtype.kind == "c":
