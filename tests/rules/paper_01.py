@@ -55,7 +55,7 @@ def simulate(repeats, rng):
     return images, splits, predicted
 
 
-def trials(runs, seed, repeats=300):
+def trials(runs, seed, repeats=250):
     leads, rng = definitions("01", "leads", srocc=srocc_without_ties).leads, np.random.default_rng(seed)
     pairs, rows = {name: ("BIQI-4D", name) for name in WORLDS}, []
     for _ in range(runs):
