@@ -8,13 +8,29 @@ from scipy.special import softmax
 
 from .._errors import IQAError
 from .._types import Array
+from ._table import higher_is_better, rated_scores
 
 _BANDWIDTHS = np.geomspace(0.5, 64, 57)  # dB
 
 
 @dataclass(frozen=True)
 class LabelCurve:
-    """The Nadaraya-Watson regression through some points. Call it with PSNR values to get their labels."""
+    """The Nadaraya-Watson regression through some points (Zhu et al. 2018, Eq. 15-16).
+
+    Call it with PSNR values to get their labels.
+
+    Parameters
+    ----------
+    psnr, scores
+        The points.
+    bandwidth
+        The standard deviation of the Gaussian weights, in dB.
+
+    Examples
+    --------
+    >>> float(LabelCurve(np.array([20.0, 40.0]), np.array([1.0, 5.0]), bandwidth=4)(30))
+    3.0
+    """
 
     psnr: Array
     scores: Array
@@ -26,9 +42,9 @@ class LabelCurve:
 
 
 def label_curve(rated: pd.DataFrame, scene: str | None = None) -> LabelCurve:
-    """The curve of one distortion's rated images, over all scenes or for one.
+    """The curve of one distortion's rated images, over all scenes or for one (Zhu et al. 2018, Eq. 15-17).
 
-    A scene's curve passes through its own points, twice as many from the global curve, and two anchors: the
+    A scene's curve is fitted to its own points, twice as many from the global curve, and two anchors: the
     worst score at 0 dB and the best at 60 dB (or 10 dB over the best image). The bandwidth is the smallest, on
     a grid from 0.5 to 64 dB, at which the curve is monotone over the rated range; but at least half the usual gap
     between a scene's levels, or the curve would be a staircase.
@@ -37,12 +53,28 @@ def label_curve(rated: pd.DataFrame, scene: str | None = None) -> LabelCurve:
     ----------
     rated
         Rows of a database with an added column `psnr`.
+    scene
+        By default, and for a scene with no rated image here, the curve is that of all scenes.
+
+    Returns
+    -------
+    LabelCurve
+        In the direction and on the scale of the column `score`.
+
+    Examples
+    --------
+    >>> rated = pd.DataFrame({"scene": "pier", "psnr": [20, 30, 40], "score": [1, 3, 5]})
+    >>> rated.attrs["higher_is_better"] = True
+    >>> label_curve(rated)([25, 30, 35]).round(1)
+    array([2., 3., 4.])
     """
+    if "psnr" not in rated:
+        raise IQAError('A label curve needs the column `psnr`. Add it with score_images(database, "psnr").')
     rated = rated[np.isfinite(rated["psnr"])]
     if len(rated) < 2:
         raise IQAError("A label curve needs at least two rated images that differ from their reference.")
-    sign = 1 if rated.attrs["higher_is_better"] else -1
-    psnr, scores = rated["psnr"].to_numpy(float), rated["score"].to_numpy(float)
+    sign = 1 if higher_is_better(rated) else -1
+    psnr, scores = rated["psnr"].to_numpy(float), rated_scores(rated)
     span = np.linspace(psnr.min(), psnr.max(), 200)
     gaps = rated.sort_values("psnr").groupby("scene")["psnr"].diff().dropna()
     narrowest = gaps.median() / 2 if len(gaps) else 0
