@@ -21,7 +21,21 @@ _SIDES = (("ArrowLeft", "left", 1), ("ArrowRight", "right", 0))
 class NoiseDiscrimination(Protocol):
     """Which of two flat patches is noisier? Every trial has a new grey level and new noise.
 
-    Each variance meets that variance times each ratio, ``repeats`` times. The defaults are the paper's.
+    The defaults are those of Ponomarenko et al. 2020.
+
+    Parameters
+    ----------
+    variances, ratios
+        Each variance meets that variance times each ratio.
+    repeats
+        How often each such pair is shown.
+    size
+        A patch's side, in pixels.
+
+    Examples
+    --------
+    >>> len(NoiseDiscrimination())  # trials for each observer
+    60
     """
 
     name = "noise_discrimination"
@@ -63,6 +77,19 @@ class SwissTournament(Protocol):
 
     The first round pairs at random. Each later one pairs images with equal or neighbouring points, and avoids a
     rematch if it can. With an odd number, the lowest image that has sat out least sits out. A scene is a sitting.
+
+    Parameters
+    ----------
+    images
+        A database, or a table with the columns image, reference and scene.
+    rounds
+        How often each image is compared.
+
+    Examples
+    --------
+    >>> images = pd.DataFrame({"image": ["a.png", "b.png", "c.png", "d.png"], "reference": "original.png"})
+    >>> len(SwissTournament(images, rounds=3))
+    6
     """
 
     name = "swiss_tournament"
@@ -116,6 +143,26 @@ def replay_tournament(votes: Source, *, rounds: int = 9, rng: Seed = 0) -> pd.Da
     """The votes that a Swiss tournament for each observer and scene would have drawn from a complete design.
 
     A pair is answered by one of that observer's own votes on it, or by anyone's if they cast none.
+
+    Parameters
+    ----------
+    votes
+        Choices that cover every pair of each scene.
+    rounds
+        The rounds of each tournament. TID2013 had nine.
+    rng
+        A seed or generator, for the pairings and for the choice among repeated votes.
+
+    Returns
+    -------
+    pandas.DataFrame
+        observer, scene, stimulus, other, score and evidence, with a row for each game.
+
+    Examples
+    --------
+    >>> complete = pd.DataFrame({"winner": list("aaabbc"), "loser": list("bcdcdd")})
+    >>> len(replay_tournament(complete, rounds=2))
+    4
     """
     generator, table, rows = np.random.default_rng(rng), pair_votes(votes), []
     for scene, cast in table.groupby("scene"):

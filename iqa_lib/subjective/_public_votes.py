@@ -21,9 +21,24 @@ _SETS = {
 
 
 def find_votes(name: str, root: PathLike | None = None) -> pd.DataFrame | None:
-    """A published set of votes, with its name and credit in ``attrs``; or None, after saying that it is missing.
+    """A published set of people's votes, if it is in the data folder.
 
-    The ratings "live1_jp2k" and "live1_jpeg", and the pair votes "sharpening", "tone_mapping" and "light_fields".
+    Parameters
+    ----------
+    name
+        The ratings "live1_jp2k" or "live1_jpeg", or the pair votes "sharpening", "tone_mapping" or "light_fields".
+    root
+        The data folder. By default IQA_DATA, or data/raw.
+
+    Returns
+    -------
+    pandas.DataFrame or None
+        Tidy votes, with their name and credit in ``attrs``; or None, after saying that they are missing.
+
+    Examples
+    --------
+    >>> find_votes("sharpening", root="an empty folder") is None
+    True
     """
     if name not in _SETS:
         raise unknown("set of votes", name, _SETS)

@@ -43,6 +43,11 @@ class SingleStimulus(Protocol):
         scores, else by PSNR, else by the metric fusion.
     with_references
         Also show each reference, unannounced, so that difference scores can be computed.
+
+    Examples
+    --------
+    >>> len(SingleStimulus(["a.png", "b.png"]))  # trials for each observer
+    2
     """
 
     name = "single_stimulus"
@@ -109,6 +114,18 @@ class CategoryRating(_WithRepeats):
 
     The first sitting asks for "total" quality and "color_weight", from 0 to 1. The second asks for "color" and
     "spatial" quality.
+
+    Parameters
+    ----------
+    images
+        A database, a folder or a list of paths.
+    repeated
+        The share of the images that each sitting shows twice, for the observer's agreement with themselves.
+
+    Examples
+    --------
+    >>> len(CategoryRating(["a.png", "b.png"], repeated=0.5))
+    6
     """
 
     name = "category"
@@ -142,7 +159,22 @@ class CategoryRating(_WithRepeats):
 
 
 class DifferenceRating(_WithRepeats):
-    """Five levels of "color_difference" and "total_difference" from the reference, on a random side (Xu et al.)."""
+    """Five levels of "color_difference" and "total_difference" from the reference, on a random side (Xu et al.).
+
+    1 is no difference and 5 a large one, so lower is better.
+
+    Parameters
+    ----------
+    images
+        A database, or a table with the columns image and reference.
+    repeated
+        The share of the images that is shown twice.
+
+    Examples
+    --------
+    >>> len(DifferenceRating(pd.DataFrame({"image": ["a.png", "b.png"], "reference": "original.png"})))
+    3
+    """
 
     name = "difference"
     instructions = (

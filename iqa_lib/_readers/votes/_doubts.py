@@ -118,7 +118,7 @@ def doubt_numbers(
         reading.doubt(f"this row {sign}. If it holds no votes, delete it.", row)
     for name in rest:
         values = as_numbers(table[name]).dropna()
-        is_on_scale = values.nunique() > 1 and values.between(numbers.min(axis=None), numbers.max(axis=None)).all()
+        is_on_scale = values.nunique() > 1 and values.between(numbers.min(axis=None), numbers.max(axis=None)).any()
         if is_on_scale and not (_names.is_summary(name) or header_key(name) in _STATISTICS):
             reading.doubt(f"the column {name} is left out for its heading. If it holds votes, name them with --votes.")
 
@@ -133,9 +133,9 @@ def _doubt_counts(table: pd.DataFrame, numbers: pd.DataFrame, rest: list[str], r
     ):
         games = (cells + cells.T)[np.triu_indices(len(cells), 1)]
         advice = "List wins under winner, loser and count. If the cells are ratings, give --votes '*'."
-        certain = (cells.diagonal() == 0).all() or len(set(games)) == 1
+        certain = (games > 0).all() and ((cells.diagonal() == 0).all() or len(set(games)) == 1)
         reading.doubt(f"it looks like a matrix of wins, and wins are not ratings. {advice}", certain=certain)
-    if not 2 <= len(headings) <= 11 or (cells < 0).any() or not sums.any():
+    if not 2 <= len(headings) <= 11 or (cells < 0).any() or not sums.any() or _names.like_an_observer(headings[0]):
         return
     are_labels = all(is_label(name) or (words(name) and words(name) <= _names.GRADES) for name in headings)
     are_numbers = all(re.fullmatch(r"(c|n|count|votes)?[\W_]*[\d.]+", name, re.I) for name in headings)
@@ -145,7 +145,7 @@ def _doubt_counts(table: pd.DataFrame, numbers: pd.DataFrame, rest: list[str], r
     signs = [are_numbers, has_zeros, spread < 0.2, spread == 0]
     if are_labels or are_counted or sum(signs) > 1:
         problem = f"the columns {listing(headings)} seem to count how many chose each grade, and counts are not votes"
-        certain = are_labels or are_counted or sum(signs) > 2
+        certain = are_labels or are_counted or (sum(signs) > 2 and are_numbers) or (spread == 0 and len(cells) > 5)
         reading.doubt(f"{problem}. If each column is an observer, give --votes '*'.", certain=certain)
 
 

@@ -55,9 +55,8 @@ def _is_header(row: list[str], below: list[list[str]], reading: Reading) -> bool
     if len(texts) > 1 or not all(map(str.isdigit, numbers)) or len(set(numbers)) < len(numbers) or not below:
         return len(texts) > 1
     values = list(map(int, numbers))
-    highest = max(
-        (float(cell.replace(",", ".")) for cell in under if cell[:1].isdigit() and is_number(cell)), default=0
-    )
+    votes = {cell for other in below for cell in other[1:] if cell[:1].isdigit() and is_number(cell)}
+    highest = max((float(cell.replace(",", ".")) for cell in votes), default=0)
     is_beyond = np.searchsorted([10, 100], max(values)) > np.searchsorted([10, 100], highest)
     if not is_beyond and values != sorted(values):
         if texts and len(values) > 2:

@@ -47,7 +47,7 @@ _FILLERS = _set("all overall grand of the score scores rating ratings vote votes
 _ASIDES = _set("""remark remarks comment comments note notes feedback rt timestamp duration latency elapsed ms msec sec
     secs seconds minutes dauer reaktionszeit sekunden durée duración duração durata""")
 ABOUT_TRIALS = _ASIDES | _set("""trial block session sitting run round repeat repetition rep pass day time date order
-    index experiment position side assignment hit""")
+    index experiment position side assignment hit confidence certainty""")
 PERSONAL = _set("age alter âge edad idade età leeftijd wiek возраст 年龄 年齢 gender")
 GRADES = _set("""very bad poor fair good excellent sehr schlecht dürftig mäßig ordentlich mittel gut ausgezeichnet très
     mauvais médiocre moyen passable assez bon muy malo mala mediocre regular aceptable bueno buena excelente star
@@ -111,7 +111,7 @@ def observers_among(names: Sequence[str]) -> list[str]:
     initials = {name for name in names if re.fullmatch("[A-Z]{1,3}", name) and not is_summary(name) and name != "ID"}
     if any(not words(name) & (_NOT_OBSERVERS | _SETTINGS) for name in initials):
         people |= {name for name in initials if len(name) < 3}
-    if len(surnames := {"Low", "High", "Won", "Lost"} & set(names)) == 1 and len(names) > 2:
+    if len(surnames := {"Low", "High", "Won", "Lost"} & set(names)) == 1 and len(names) > 1:
         people |= surnames
 
     def is_plain(name: str) -> bool:
