@@ -177,11 +177,8 @@ def below_header(rows: list[list[str]], header_position: int, path: Path) -> pd.
             numbers.append(number)
             body.append(row)
     table = pd.DataFrame(body, index=numbers, columns=[unescape_cell(name) for name in header], dtype=object)
-    for position in range(width):
-        column = table.iloc[:, position]
-        escaped = {cell: unescape_cell(cell) for cell in column.unique() if cell.startswith("'")}
-        if escaped:
-            table.iloc[:, position] = [escaped.get(cell, cell) for cell in column]
+    if any(cell.startswith("'") for cell in pd.unique(table.to_numpy().ravel())):
+        table = table.map(unescape_cell).astype(object)
     unnamed = [position for position, name in enumerate(header) if not name]
     blank = [position for position in unnamed if not (table.iloc[:, position] != "").any()]
     table.columns = [name or f"column_{position + 1}" for position, name in enumerate(table.columns)]

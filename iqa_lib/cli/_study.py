@@ -35,13 +35,14 @@ def study(
 ) -> None:
     """Serve a rating study that a class joins from one link. The same command resumes it."""
     from .._rating.screens import Pace
+    from .._tables import decode
     from ..serving._protocols import choose_protocol
     from ..serving._server import serve
     from ..serving._study import Study
 
     protocol = choose_protocol(design, images, ref, data, rounds)
     folder, pace = out or Path("votes", protocol.name), Pace(grey, look)
-    own_consent = consent.read_bytes() if consent else None
+    own_consent = decode(consent.read_bytes(), consent) if consent else None
 
     def announce(observers: str, teacher: str) -> None:
         print(f"Observers: {observers}\nTeacher:   {teacher}", flush=True)

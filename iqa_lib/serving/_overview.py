@@ -26,7 +26,7 @@ def overview(study: Study) -> dict[str, Any]:
     return {
         "title": study.protocol.name,
         "link": f"/{study.token}/",
-        "consent_file": str(study.consent_file.absolute()),
+        "consent_file": str(study.consent_file),
         "simulated": len(votes) > 0 and vote_evidence(votes) != "human",
         "observers": observers,
         "tables": list(_tables(votes[votes["left_out"] == ""])),

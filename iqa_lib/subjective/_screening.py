@@ -80,19 +80,21 @@ def _agreement(table: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
 
 
 def _with_prediction(asked: pd.DataFrame) -> pd.DataFrame:
-    """The answers to one question and their predictions, centred for each observer."""
+    """The answers to one question and their predictions, centred and of unit size."""
     score = asked["score"].to_numpy(float)
     if (asked["other"] == "").any():
-        predicted = _mean_of_others(asked, score)
-    elif (variances := noise_variances(asked)).notna().all(axis=None):
-        predicted = np.log(variances["stimulus"] / variances["other"]).to_numpy()
+        both = pd.DataFrame({"score": score, "predicted": _mean_of_others(asked, score)}, asked.index).dropna()
+        both -= both.groupby(asked["observer"]).transform("mean")
     else:
-        lead = score if score.min() < 0 else score - 0.5
-        sides = pd.concat([asked, asked.assign(stimulus=asked["other"])])
-        predicted = np.subtract(*_mean_of_others(sides, np.r_[lead, -lead]).reshape(2, -1))
-    both = pd.DataFrame({"score": score, "predicted": predicted}, asked.index).dropna()
-    centred = both - both.groupby(asked["observer"]).transform("mean")
-    return centred / centred.std(ddof=0).clip(lower=1e-9)
+        # A pair is centred on a tie, not on the observer's mean: some tables always name the winner first.
+        lead, variances = score if score.min() < 0 else score - 0.5, noise_variances(asked)
+        if variances.notna().all(axis=None):
+            predicted = np.log(variances["stimulus"] / variances["other"]).to_numpy()
+        else:
+            sides = pd.concat([asked, asked.assign(stimulus=asked["other"])])
+            predicted = np.subtract(*_mean_of_others(sides, np.r_[lead, -lead]).reshape(2, -1))
+        both = pd.DataFrame({"score": lead, "predicted": predicted}, asked.index).dropna()
+    return both / np.sqrt((both**2).mean()).clip(lower=1e-9)
 
 
 def _mean_of_others(table: pd.DataFrame, values: Array) -> Array:

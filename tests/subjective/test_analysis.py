@@ -127,7 +127,9 @@ def test_screening_finds_who_guesses_at_pairs():
     votes = simulate_votes(NoiseDiscrimination(ratios=[1.25, 2], repeats=12), observers=6)
     votes["score"] = votes.score.mask(votes.observer == "simulated 2", rng.integers(0, 2, len(votes)))
     renamed = votes.assign(stimulus="a " + votes.stimulus, other="a " + votes.other)
-    for table in votes, renamed:
+    left, right, won = renamed.stimulus, renamed.other, renamed.score == 1
+    winner_first = renamed.assign(stimulus=left.where(won, right), other=right.where(won, left), score=1)
+    for table in votes, renamed, winner_first:
         assert screen_observers(table).doubts.tolist() == ["", "random", "", "", "", ""]
 
 

@@ -89,12 +89,12 @@ def _meet_once(names: pd.DataFrame) -> bool:
 
 def doubt_positions(table: pd.DataFrame, voting: list[str], rest: list[str], reading: Reading) -> None:
     """In a Latin square, trial_1 is another picture for each observer."""
-    varying = [name for name in table if len(filled(table[name])) > 1]
     rated = [name for name in voting if words(name) & _names.RATED]
-    shown = [name for name in varying if name in rest or (rated and name in voting and name not in rated)]
-    shown = [name for name in shown if words(name) & _names.SHOWN or any(map(is_picture, filled(table[name])))]
+    others = rest + [name for name in voting if rated and not words(name) & _names.RATED]
+    varying = [name for name in others if len(filled(table[name])) > 1]
+    shown = [name for name in varying if words(name) & _names.SHOWN or any(map(is_picture, filled(table[name])))]
     shown = [name for name in shown if not words(name) & _names.ABOUT_TRIALS]
-    orders = [name for name in varying if name in rest and words(name) & _names.ORDERS]
+    orders = [name for name in varying if words(name) & _names.ORDERS]
     by_position = _names.mostly(voting, lambda name: words(name) & _names.POSITIONS and not is_picture(name))
     if shown or by_position or (orders and not any(map(is_picture, voting))):
         evidence = f", as {listing(shown or orders, 3)} suggests" if shown or orders else ""

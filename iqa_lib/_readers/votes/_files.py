@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._tables import MISSING, below_header, find_header, header_key, is_number, read_rows
+from ..._tables import MISSING, below_header, decode, find_header, header_key, is_number, read_rows
 from ._names import KNOWN_HEADERS, OF_STIMULI, is_picture, stem
 from ._reading import Reading
 from ._values import is_label
@@ -71,10 +71,15 @@ def _is_header(row: list[str], below: list[list[str]], reading: Reading) -> bool
 def _read_records(path: Path, reading: Reading) -> pd.DataFrame:
     try:
         content = path.read_bytes()
-        records = _live_release_1(content, path) if "subjectscores" in path.name.lower() else _json_records(content)
+        is_live = "subjectscores" in path.name.lower()
+        records = _live_release_1(content, path) if is_live else _json_records(json.loads(decode(content, path)))
         rows = [{key: v if isinstance(v, str) else json.dumps(v) for key, v in row.items()} for row in records]
     except OSError as error:
         raise reading.refuse(f"cannot be read ({error.strerror}). Check the path.") from error
+    except json.JSONDecodeError as error:
+        raise reading.refuse(
+            f"this is no valid JSON ({error}). Correct it, or save the votes as JSON or CSV."
+        ) from error
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         formats = "jsPsych's JSON, a JSON dataset of sureal's with votes under os, or LIVE Release 1's raw scores"
         raise reading.refuse(f"this is not {formats}. Save it as CSV, with observer, stimulus and score.") from error
@@ -83,9 +88,8 @@ def _read_records(path: Path, reading: Reading) -> pd.DataFrame:
     return pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object).fillna("")
 
 
-def _json_records(content: bytes) -> Iterator[dict[str, Any]]:
+def _json_records(data: Any) -> Iterator[dict[str, Any]]:
     """An object for each trial, as jsPsych saves them; or sureal's videos, each with its observers' scores."""
-    data = json.loads(content)
     if "dis_videos" not in data:
         yield from data["trials"] if isinstance(data, dict) else data
         return

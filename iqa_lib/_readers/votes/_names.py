@@ -66,7 +66,7 @@ _FORM_FIELDS = _set("""id no nr name time date start end completion last modifie
 _TIMERS_AND_MARKS = re.compile(
     r"(first|last)[ _]click|page[ _]submit|click[ _]count|(response|reaction)[ _]time|(_do|\brt|_rt)(_|\b|\d)"
     r"|(\d|\.\w{3,4})[ _](time|confidence)$|^how (many|often|long|confident|sure) |\[(score|feedback)\]$"
-    r"|^(points?|punkte|puntos|punti|pontos|punten|feedback) [-–] |^gesamtpunkt|^total de\w* p\w+$",
+    r"|^(points?|punkte|puntos|punti|pontos|punten|feedback)[\W_]{2}|^gesamtpunkt|^total de\w* p\w+$",
     re.I,
 )
 is_picture = re.compile(

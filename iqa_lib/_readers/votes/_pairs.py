@@ -35,7 +35,7 @@ def find_sides(table: pd.DataFrame, reading: Reading) -> list[str]:
         if (twin := (*first[:k], _SIDES.get(part), *first[k + 1 :])) in parts
         and (*first[:k], {"a": "c", "1": "3"}.get(part), *first[k + 1 :]) not in parts
     ]
-    sides = [two for two in twins if not all(map(is_number, filled(table[two].stack())))]
+    sides = [two for two in twins if not all(map(is_number, filled(table[two])))]
     if "winner" in roles:
         sides = [two for two in twins if two in sides or words(two[0]) & SHOWN or len(words(two[0])) == 1]
         sides = [two for two in sides if table[two].eq(table[roles["winner"]], axis=0).mean().sum() > 0.5] or sides

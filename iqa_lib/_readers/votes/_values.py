@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from ..._tables import MISSING, as_text, is_number, to_numbers
@@ -17,6 +18,7 @@ _SCALES = [
         (-3, "much worse, worse, slightly worse, the same, slightly better, better, much better"),
     )
 ]
+_ends_in_a_grade = re.compile(rf"(\S+ ){{0,2}}({'|'.join(_SCALES[0])})").fullmatch
 _NUMBER, _WORDS = r"(?P<number>[+\-−]?\d+(?:[.,]\d+)?)", r"(?P<words>[^\W\d_][^\d]*?)"
 _NUMBERED = (
     re.compile(rf"\(?{_NUMBER}(?:\s*[-–—:=.)(]\s*|\s+){_WORDS}\)?"),
@@ -38,36 +40,35 @@ def is_label(cell: str) -> bool:
     return bool(_numbered(cell)) or any(plain(cell) in scale for scale in _SCALES[:2])
 
 
-def filled(column: pd.Series) -> list[str]:
+def filled(column: pd.Series | pd.DataFrame) -> list[str]:
     """The different things that a column says."""
-    cells = (str(cell).strip() for cell in pd.unique(column.to_numpy()) if not pd.isna(cell))
+    cells = (str(cell).strip() for cell in pd.unique(column.to_numpy().ravel()) if not pd.isna(cell))
     return [cell for cell in cells if cell.lower() not in MISSING]
 
 
 def may_hold_votes(column: pd.Series, reading: Reading) -> bool:
     """One vote is enough, so that a column with a slip in it is refused and not passed over."""
     known = {*map(plain, reading.labels), *_SCALES[2]}
-    graded = re.compile(rf"(\S+ ){{0,2}}({'|'.join(_SCALES[0])})").fullmatch
-    return any(is_number(c) or is_label(c) or plain(c) in known or graded(plain(c)) for c in filled(column))
+    return any(is_number(c) or is_label(c) or plain(c) in known or _ends_in_a_grade(plain(c)) for c in filled(column))
 
 
 def to_votes(columns: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Columns that share one scale, as numbers."""
     given = {plain(label): str(value) for label, value in reading.labels.items()}
-    texts = {name: filled(cells) for name, cells in columns.items() if given or cells.dtype.kind not in "biuf"}
-    cells = set().union(*texts.values())
+    cells = filled(columns if given else columns.select_dtypes(exclude=["number", "bool"]))
     meanings = {cell: given[plain(cell)] for cell in cells if plain(cell) in given}
-    meanings |= _meanings(cells - set(meanings), reading)
-
-    def convert(column: pd.Series) -> pd.Series:
-        for cell in texts.get(column.name, ()):
-            if cell not in meanings and not is_number(cell):
-                advice = "Give words their values (--labels 'Awful=1;Fine=2'), or leave the column out (--ignore)."
-                row = (as_text(column).str.strip() == cell).idxmax()
-                raise reading.refuse(f"{column.name} is {cell!r}, which is not a number. {advice}", row)
-        return to_numbers(as_text(column).map(lambda cell: meanings.get(cell.strip(), cell)) if meanings else column)
-
-    return pd.DataFrame({name: convert(columns[name]) for name in columns}, index=columns.index)
+    meanings |= _meanings(set(cells) - set(meanings), reading)
+    for cell in (cell for cell in cells if cell not in meanings and not is_number(cell)):
+        row, place = np.argwhere(columns.map(lambda said: str(said).strip()).to_numpy() == cell)[0]
+        advice = "Give words their values (--labels 'Awful=1;Fine=2'), or leave the column out (--ignore)."
+        problem = f"{columns.columns[place]} is {cell!r}, which is not a number. {advice}"
+        raise reading.refuse(problem, columns.index[row])
+    if meanings:
+        columns = columns.map(lambda cell: meanings.get(str(cell).strip(), cell))
+    if not cells or any("," in cell for cell in cells):  # each observer may have their own decimal mark
+        return pd.DataFrame({name: to_numbers(columns[name]) for name in columns}, columns.index)
+    numbers = to_numbers(pd.Series(columns.to_numpy().ravel(), columns.index.repeat(columns.shape[1]), name="a vote"))
+    return pd.DataFrame(numbers.to_numpy().reshape(columns.shape), columns.index, columns.columns)
 
 
 def _meanings(cells: set[str], reading: Reading) -> dict[str, str]:

@@ -16,6 +16,8 @@ _IDENTITIES = ("name", "your_name", "username", "email", "email_address", "code"
 
 def is_form(table: pd.DataFrame) -> bool:
     """Whether the rows begin with the time at which they were sent in."""
+    if {"start_time", "completion_time"} <= set(map(header_key, table)):
+        return True
     return any(header_key(n) == "timestamp" or mostly(filled(table[n][:50]), _is_moment) for n in table.columns[:2])
 
 
@@ -37,7 +39,7 @@ def from_wide(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]
         totals += [name for name in free if header_key(name) in ("unnamed:_0", "#", "column_1")]
     plausible = [name for name in free if name not in totals and may_hold_votes(table[name], reading)]
     voting = [name for name in chosen if name in free] or _vote_columns(table[plausible], by_observer)
-    rest = [name for name in free if name not in voting and filled(table[name])]
+    rest = [name for name in pd.Index(free).difference(voting, sort=False) if filled(table[name])]
     if voting and not (chosen or reading.layout):
         _doubts.doubt_layout(table, rows_are, voting, rest, reading)
     if not voting:
