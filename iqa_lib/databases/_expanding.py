@@ -20,7 +20,27 @@ from ._table import UNRATED, make_database
 def add_calibration_images(database: pd.DataFrame, out: PathLike | None = None, *, rng: Seed = 0) -> pd.DataFrame:
     """The database with 20 more rows for each scene, of the distortion "calibration", ready for a tournament.
 
-    The images are written to ``out``, by default the cache.
+    Parameters
+    ----------
+    database
+        With one reference for each scene.
+    out
+        The folder for the images, by default the cache.
+    rng
+        The seed of the noise, which follows Eq. 2 of Ponomarenko et al. (2020).
+
+    Returns
+    -------
+    pandas.DataFrame
+        The new rows have the levels 1 to 20, and no scores.
+
+    Examples
+    --------
+    >>> from iqa_lib.databases import build_renderings
+    >>> from iqa_lib.images import photograph
+    >>> database = build_renderings({"cat": photograph("cat", (32, 32))}, renderings=["blur"])
+    >>> len(database), len(add_calibration_images(database))
+    (6, 26)
     """
     scenes = database.drop_duplicates(["scene", "reference"])
     if scenes["reference"].isna().any() or scenes["scene"].duplicated().any():
@@ -46,7 +66,30 @@ def _as_made(image: Array, pristine: Array, seed: int) -> Array:
 
 
 def merge_databases(databases: Iterable[pd.DataFrame], *, name: str = "merged") -> pd.DataFrame:
-    """Join databases whose scores are on one scale, as after calibration. Scenes of the same name stay one scene."""
+    """Join databases whose scores are on one scale, as after calibration. Scenes of the same name stay one scene.
+
+    Only the direction of the scores is checked. That they share a scale (Ponomarenko et al. 2020) is up to you.
+
+    Parameters
+    ----------
+    databases
+        Such as those from ``calibrate_database``.
+    name
+        Of the joined database.
+
+    Returns
+    -------
+    pandas.DataFrame
+        All the rows. The column `source` names the database that each came from.
+
+    Examples
+    --------
+    >>> from iqa_lib.databases import build_renderings
+    >>> from iqa_lib.images import photograph
+    >>> parts = [build_renderings({s: photograph(s, (32, 32))}, renderings=["blur"]) for s in ("cat", "coffee")]
+    >>> merge_databases(parts).groupby("scene").size().to_dict()
+    {'cat': 6, 'coffee': 6}
+    """
     parts = list(databases)
     directions = {part.attrs["higher_is_better"] for part in parts}
     if len(directions) != 1:

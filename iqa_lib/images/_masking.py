@@ -26,10 +26,22 @@ def _masking(components: Array) -> Array:
 def masking_map(image: ImageLike) -> Array:
     """The noise variance that becomes visible at each pixel (Eq. 1): M = min(D over 5x5) / 4 + 3.
 
+    D is :func:`dissimilarity_map` of each component (Ponomarenko et al. 2020).
+
+    Parameters
+    ----------
+    image
+        Grey or colour.
+
     Returns
     -------
     ndarray
         (H, W, 3) for full-range Y, Cb and Cr, or (H, W, 1) for a grey image.
+
+    Examples
+    --------
+    >>> float(masking_map(np.full((32, 32), 128, np.uint8)).max())
+    3.0
     """
     return _masking(_components(load_pixels(image)))
 
@@ -39,6 +51,18 @@ def calibration_sigma(masking: Array | float, level: int) -> Array:
 
     The variance grows geometrically from M at level 2 to 500² at level 20: σ² = M K^(L-2) with
     K = (500² / M)^(1/18). Level 1 has the invisible σ = 0.3.
+
+    Parameters
+    ----------
+    masking
+        M, from :func:`masking_map`, or one value of it.
+    level
+        L, as Ponomarenko et al. (2020) number the images.
+
+    Returns
+    -------
+    ndarray
+        In grey levels of 0 to 255, of the shape of ``masking``.
 
     Examples
     --------
@@ -56,6 +80,24 @@ def calibration_images(image: ImageLike, *, rng: Seed = None) -> Iterator[Array]
     """Yield the 20 calibration images, from quality 10 down to quality 0 in equal steps.
 
     Each YCbCr component gets its own noise. Clipping to 0-255 lowers the variance of the last few.
+
+    Parameters
+    ----------
+    image
+        The reference, grey or colour.
+    rng
+        The seed of the noise, whose deviation is Eq. 2 of Ponomarenko et al. (2020).
+
+    Returns
+    -------
+    iterator of ndarray
+        uint8 images of the reference's shape, from level 1 to level 20.
+
+    Examples
+    --------
+    >>> ruler = list(calibration_images(np.full((64, 64), 128, np.uint8), rng=0))
+    >>> len(ruler), [round(float(ruler[level - 1].std())) for level in (1, 2, 7)]
+    (20, [0, 2, 8])
     """
     generator = np.random.default_rng(rng)
     components = _components(load_pixels(image))
@@ -66,13 +108,58 @@ def calibration_images(image: ImageLike, *, rng: Seed = None) -> Iterator[Array]
 
 
 def local_variance(image: ImageLike) -> Array:
-    """The variance of the grey image in a 5x5 window around each pixel."""
+    """The variance of the grey image in a 5x5 window around each pixel.
+
+    It is the rival of the dissimilarity in Fig. 5 of Ponomarenko et al. (2020).
+
+    Parameters
+    ----------
+    image
+        Grey or colour.
+
+    Returns
+    -------
+    ndarray
+        (H, W), in squared grey levels of 0 to 255.
+
+    Examples
+    --------
+    >>> ramp = np.tile(np.arange(20, dtype=np.uint8), (20, 1))
+    >>> round(float(local_variance(ramp)[10, 10]), 6)
+    2.0
+    """
     plane = grey(load_pixels(image))
     return np.maximum(scipy.ndimage.uniform_filter(plane**2, 5) - scipy.ndimage.uniform_filter(plane, 5) ** 2, 0)
 
 
 def shaped_noise(image: ImageLike, shape: Array, variance: float, *, rng: Seed = None) -> Array:
-    """Add luminance noise whose variance follows the map ``shape`` and averages ``variance`` (before clipping)."""
+    """Add luminance noise whose variance follows the map ``shape`` and averages ``variance`` (before clipping).
+
+    Fig. 5 of Ponomarenko et al. (2020) compares two maps in this way.
+
+    Parameters
+    ----------
+    image
+        Grey or colour.
+    shape
+        (H, W), not negative. Only its proportions count.
+    variance
+        In squared grey levels of 0 to 255.
+    rng
+        The seed of the noise.
+
+    Returns
+    -------
+    ndarray
+        uint8, of the image's shape.
+
+    Examples
+    --------
+    >>> right_half = np.tile(np.arange(64) >= 32, (64, 1)).astype(float)
+    >>> noisy = shaped_noise(np.full((64, 64), 128, np.uint8), right_half, 50, rng=0)
+    >>> round(float(noisy[:, :32].std())), round(float(noisy[:, 32:].std()))
+    (0, 10)
+    """
     pixels = load_pixels(image)
     if shape.shape != pixels.shape[:2] or not (shape.min() >= 0 and shape.mean() > 0):
         raise IQAError(f"The noise map must have the image's shape {pixels.shape[:2]}, and be positive somewhere.")

@@ -67,6 +67,18 @@ def to_calibrated_scale(points: Array, calibration_points: Array) -> Array:
     The calibration points are first made monotone; levels that then tie share their mean quality. Beyond the
     best or the worst of them, the end value holds: a tournament cannot tell how far beyond an image lies.
 
+    Parameters
+    ----------
+    points
+        The mean points of the images to be read off.
+    calibration_points
+        Those of levels 1 to 20, from the same tournaments.
+
+    Returns
+    -------
+    ndarray
+        The "linearised MOS" of Ponomarenko et al. (2020), of the shape of ``points``.
+
     Examples
     --------
     >>> to_calibrated_scale([4.5, 99], np.linspace(9, 0, 20)).round(6)
@@ -84,6 +96,32 @@ def calibrate_database(database: pd.DataFrame, votes: Source, *, abnormal: float
     """Score a database from ``add_calibration_images`` on the 0-10 scale, from the votes of its Swiss tournaments.
 
     The calibration images are dropped. The column `points` keeps the scores before calibration.
+
+    Parameters
+    ----------
+    database
+        The images and their rulers, under the names that the votes use.
+    votes
+        Choices between pairs, as :func:`read_votes` takes them.
+    abnormal
+        As for :func:`mean_points`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A database with the "linearised MOS" of Ponomarenko et al. (2020), and the evidence of the votes.
+
+    Examples
+    --------
+    One observer compares all pairs, and puts an image between levels 10 and 11.
+
+    >>> from itertools import combinations
+    >>> order = [*range(1, 11), 10.5, *range(11, 21)]
+    >>> table = pd.DataFrame({"name": map(str, order), "level": order, "scene": "cat", "distortion": "calibration"})
+    >>> table.loc[10, "distortion"] = "blur"
+    >>> votes = pd.DataFrame(combinations(table["name"], 2), columns=["winner", "loser"]).assign(scene="cat")
+    >>> calibrate_database(table, votes)["score"].round(6).tolist()
+    [5.0]
     """
     means = mean_points(votes, abnormal=abnormal)
     table = database.assign(

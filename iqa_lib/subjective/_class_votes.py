@@ -29,7 +29,26 @@ class ClassStudy(NamedTuple):
 def find_class(folder: PathLike, paper: str) -> ClassStudy | None:
     """The votes that ``iqa study`` collected for paper "02", "04" or "05", and the pictures that they are about.
 
-    Returns None if the folder holds other votes only, such as the widget's.
+    Parameters
+    ----------
+    folder
+        The study's folder of votes.
+    paper
+        The design that the class ran.
+
+    Returns
+    -------
+    ClassStudy or None
+        ``(votes, stimuli)``. None if the folder holds other votes only, such as the widget's.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     simulate_class("04", folder, observers=2, stop_after=5)
+    ...     votes, stimuli = find_class(folder, "04")
+    >>> len(votes), len(stimuli)
+    (10, 64)
     """
     paper, votes = paper_number(paper), read_votes(str(folder))  # papermill hands over 2024 as a number
     present = [
@@ -64,11 +83,27 @@ def simulate_class(
 
     Parameters
     ----------
+    paper
+        The design: "02", "04" or "05".
+    folder
+        Takes a file for each observer, as ``iqa study`` writes them.
+    observers
+        The size of the class.
     stop_after
         The number of trials after which all observers leave, or one number for each. By default they finish.
     truth
         As in :func:`simulate_votes`, by the names of :func:`class_stimuli`. By default quality is a logistic of
         PSNR, a rendering harms either colour or spatial quality, and the calibration images are evenly spaced.
+    rng
+        The seed of the observers and their answers.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     simulate_class("04", folder, observers=2, stop_after=[5, 1])
+    ...     read_votes(folder).groupby("observer").size().tolist()
+    [5, 1]
     """
     design = class_design(paper)
     lasts = np.asarray(len(design) if stop_after is None else stop_after)

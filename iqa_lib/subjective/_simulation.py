@@ -33,6 +33,11 @@ class ObserverModel:
         The standard deviation of the logarithm of the observers' errors.
     lapse
         The share of random answers.
+
+    Examples
+    --------
+    >>> ObserverModel(lapse=0.1).lapse
+    0.1
     """
 
     bias: float = 0.059
@@ -54,6 +59,27 @@ def estimate_observers(votes: Source, scale: tuple[float, float], *, question: s
 
     Lapses are the excess of votes over three deviations from their expected value, relative to how often a
     random answer would land that far off.
+
+    Parameters
+    ----------
+    votes
+        Ratings, as :func:`read_votes` takes them. The model is that of ITU-T P.910, Annex E.
+    scale
+        The lowest and the highest possible rating.
+    question
+        Which one, if the votes answer several.
+
+    Returns
+    -------
+    ObserverModel
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> scores = np.linspace(30, 70, 50)[:, None] + rng.normal(0, 10, (50, 12))
+    >>> wide = pd.DataFrame(scores).add_prefix("o").assign(image=[f"{k}.png" for k in range(50)])
+    >>> round(estimate_observers(wide, (0, 100)).inconsistency, 1)
+    0.1
     """
     table, width = ratings(votes, question), scale[1] - scale[0]
     fit = opinion_scores(table, "p910")
@@ -79,11 +105,22 @@ def simulate_votes(
 
     Parameters
     ----------
+    protocol
+        The study, such as a :class:`SwissTournament`.
     truth
         By stimulus name, the true answer from 0 (the low end of the scale) to 1: one series, or a column for each
         question. NoiseDiscrimination needs none: its observers perceive ln σ, which builds the Weber-Fechner law in.
+    observers
+        How many take part. Each finishes.
     model
         By default one estimated from real votes on a continuous scale or on categories, as the protocol has.
+    rng
+        The seed of the observers and their answers.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each answer, as :func:`read_votes` returns it.
 
     Examples
     --------
