@@ -37,11 +37,14 @@ def fechner(rng, sensation):
     return notebook().fechner(ladders(rng, sensation, 4))
 
 
-def one_scale(rng, scene_error):
+def one_scale(rng, scene_error, shuffled=False):
     scene = np.repeat(range(SCENES), OTHER_IMAGES)
-    others = pd.DataFrame({"scene": scene, "loss": rng.uniform(20, 80, len(scene))})
-    studies = notebook().read_studies(others, ladders(rng, np.log, scene_error), 0.5)
-    return notebook().one_scale(studies).loc["gain"]
+    others = pd.DataFrame({"scene": scene, "loss": rng.uniform(0, 100, len(scene))})
+    noisy = ladders(rng, np.log, scene_error)
+    if shuffled:
+        noisy["loss"] = rng.permutation(noisy["loss"])
+    studies = notebook().read_studies(others, noisy, 0.5)
+    return notebook().one_scale(studies).loc["share removed"]
 
 
 def observers_errors(rng, observers):
@@ -73,6 +76,8 @@ def worlds():
     yield "fechner", "loss follows the deviation", False, live, partial(fechner, sensation=np.abs)
     yield "sorting/recovery", "the ruler is alike in all scenes", True, live, partial(one_scale, scene_error=4)
     yield "sorting/recovery", "the ruler differs widely by scene", False, live, partial(one_scale, scene_error=60)
+    unrelated = partial(one_scale, scene_error=4, shuffled=True)
+    yield "sorting/recovery", "the ruler's marks mean nothing", False, live, unrelated
     for key, world, truth, outcome in [
         ("noise/weber", "people see ratios", True, partial(weber, sensation=lambda v: np.log(v) / 2)),
         ("noise/weber", "people see differences", False, partial(weber, sensation=lambda v: v / 200)),

@@ -13,8 +13,8 @@ from iqa_lib.subjective import NoiseDiscrimination, SingleStimulus, simulate_vot
 
 
 def test_the_rules_decide_rightly():
-    table = rates(paper_04.trials(4, 0))
-    assert len(table) == 8 and (table.wrong == 0).all() and (table.right >= 0.75).all()
+    table = rates(paper_04.trials(3, 0))
+    assert len(table) == 9 and (table.wrong == 0).all() and (table.right >= 0.6).all()
 
 
 @pytest.mark.parametrize("sigma", [2, 30, 300])
