@@ -3,13 +3,37 @@
 import pandas as pd
 
 from .._errors import IQAError
-from ._table import with_scores
+from ._table import evidence_of, with_scores
 
 _CONDITION = ["distortion", "sigma", "quality"]
 
 
 def borrow_scores(database: pd.DataFrame, rated: pd.DataFrame) -> pd.DataFrame:
-    """Give each image of ``build_multidistortion`` the mean score of its condition in ``rated``, such as MD-IVL."""
+    """Give each image the mean score that its condition got on other scenes.
+
+    Such scores know nothing of an image's content. They illustrate a method, and cannot test it.
+
+    Parameters
+    ----------
+    database
+        Images from :func:`build_multidistortion`, in the design of Corchs and Gasparini (2017, Section 2).
+    rated
+        Scores of the same conditions, such as MD-IVL's. It needs no images.
+
+    Returns
+    -------
+    DataFrame
+        A copy of ``database`` with those scores, labelled as borrowed; or as simulated, if those of ``rated`` are.
+
+    Examples
+    --------
+    >>> from iqa_lib.databases import build_multidistortion
+    >>> from iqa_lib.images import photograph
+    >>> images = build_multidistortion({"cat": photograph("cat", (32, 32))}, "blur_jpeg")
+    >>> made_up = with_scores(images, images["quality"], higher_is_better=True, evidence="simulated")
+    >>> borrow_scores(images, made_up)["score"].head(3).tolist()
+    [100.0, 50.0, 30.0]
+    """
     if not set(_CONDITION) <= set(database) & set(rated):
         raise IQAError(f"Borrowing needs the columns {', '.join(_CONDITION)} in both databases.")
     means = rated.astype({"sigma": float}).groupby(_CONDITION)["score"].mean().rename("mean")
@@ -19,6 +43,5 @@ def borrow_scores(database: pd.DataFrame, rated: pd.DataFrame) -> pd.DataFrame:
             f"{rated.attrs['name']} has no scores for {database.loc[scores.isna(), _CONDITION].iloc[0].to_dict()}."
         )
     note = f"Each score is the mean of its condition over the scenes of {rated.attrs['credit']}"
-    return with_scores(
-        database, scores, higher_is_better=rated.attrs["higher_is_better"], evidence="borrowed", note=note
-    )
+    evidence = "simulated" if evidence_of(rated) == "simulated" else "borrowed"
+    return with_scores(database, scores, higher_is_better=rated.attrs["higher_is_better"], evidence=evidence, note=note)

@@ -25,6 +25,15 @@ class LinearCombination(RegressorMixin, BaseEstimator):
     logistic, which is fitted anew for each particle (Eq. 5). That r ignores the weights' scale and sign, so the
     runs are brought to one of each, with the largest weight at +1, before they are averaged.
 
+    Parameters
+    ----------
+    n_runs
+        The number of swarms whose weights are averaged. The paper has 1000; a few give nearly the same fit.
+    n_particles, n_iterations
+        The size of a swarm, and its number of steps. The paper states neither.
+    rng
+        Seeds the swarms.
+
     Attributes
     ----------
     weights_
@@ -35,12 +44,32 @@ class LinearCombination(RegressorMixin, BaseEstimator):
     References
     ----------
     .. [1] S. Corchs, F. Gasparini, "A Multidistortion Database for Image Quality", CCIW 2017.
+
+    Examples
+    --------
+    >>> metrics = np.random.default_rng(0).random((100, 2))
+    >>> LinearCombination(n_runs=2).fit(metrics, metrics @ [1, 0.5]).weights_.round(1)
+    array([1. , 0.5])
     """
 
     def __init__(self, n_runs: int = 1000, n_particles: int = 24, n_iterations: int = 50, rng: Seed = 0) -> None:
         self.n_runs, self.n_particles, self.n_iterations, self.rng = n_runs, n_particles, n_iterations, rng
 
     def fit(self, X: Array, y: Array) -> Self:
+        """Find the weights (Eq. 5).
+
+        Parameters
+        ----------
+        X
+            A row for each image, and a column for each metric.
+        y
+            The images' scores, which may run either way.
+
+        Returns
+        -------
+        LinearCombination
+            Itself.
+        """
         X, y = checked_pair(checked_features(X), y)
         if np.ptp(y) == 0 or self.n_runs < 1:
             raise IQAError("A linear combination needs scores that vary, and at least one run.")
@@ -63,12 +92,39 @@ class LinearCombination(RegressorMixin, BaseEstimator):
         return self
 
     def combine(self, X: Array, weights: Array | None = None) -> Array:
-        """LC itself, with the fitted weights or with others, such as the published ones."""
+        """LC itself (Eq. 4). Its largest weight is positive, so it may run against the scores.
+
+        Parameters
+        ----------
+        X
+            The metrics, as for :meth:`fit`.
+        weights
+            One for each metric, such as the published ones. By default the fitted ones.
+
+        Returns
+        -------
+        ndarray
+            One value for each image.
+        """
         check_is_fitted(self)
-        return self._normalised(X) @ (self.weights_ if weights is None else np.asarray(weights))
+        weights = self.weights_ if weights is None else np.asarray(weights, dtype=float)
+        if weights.shape[:1] != self.weights_.shape or not np.isfinite(weights).all():
+            raise IQAError(f"The sum has {len(self.weights_)} metrics. Give one finite weight for each.")
+        return self._normalised(X) @ weights
 
     def predict(self, X: Array) -> Array:
-        """LC mapped to the scale of the training scores."""
+        """LC mapped to the scale of the training scores (Eq. 3).
+
+        Parameters
+        ----------
+        X
+            The metrics, as for :meth:`fit`.
+
+        Returns
+        -------
+        ndarray
+            One score for each image.
+        """
         return self.mapping_.predict(self.combine(X)[:, None])
 
     def _normalised(self, X: Array) -> Array:

@@ -18,7 +18,7 @@ def maximise(
     """One swarm in [-1, 1] for each seed. Returns a row for each: the best position, then its value."""
     # Importing pyswarms, and each of its objects, reconfigures logging and opens report.log.
     # It also draws from NumPy's global generator.
-    with _global_state, mock.patch("logging.config.dictConfig"), mock.patch("logging.basicConfig"):
+    with _global_state, mock.patch("logging.config.dictConfig", _ignore), mock.patch("logging.basicConfig", _ignore):
         from pyswarms.single import GlobalBestPSO
 
         state = np.random.get_state()  # noqa: NPY002
@@ -28,9 +28,13 @@ def maximise(
                 np.random.seed(seed)  # noqa: NPY002
                 bounds = (-np.ones(dimensions), np.ones(dimensions))
                 swarm = GlobalBestPSO(particles, dimensions, _OPTIONS, bounds=bounds)
-                swarm.rep = mock.Mock()
+                swarm.rep.log = _ignore
                 cost, position = swarm.optimize(lambda weights: -objective(weights), iterations, verbose=False)
                 rows.append([*position, -cost])
             return np.array(rows)
         finally:
             np.random.set_state(state)  # noqa: NPY002
+
+
+def _ignore(*arguments: object, **options: object) -> None:
+    """Stands in for logging."""

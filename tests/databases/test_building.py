@@ -43,6 +43,7 @@ def test_borrowed_scores_are_the_mean_of_the_condition(cat):
     borrowed = borrow_scores(built, rated)
     assert (borrowed.score == built.quality + 5).all() and borrowed.attrs["evidence"] == "borrowed"
     assert merge_databases([rated, borrowed]).attrs["evidence"] == "borrowed"
+    assert borrow_scores(built, rated.assign(evidence="simulated")).attrs["evidence"] == "simulated"
 
 
 @pytest.mark.parametrize("sign", [1, -1])
