@@ -55,8 +55,12 @@ def voted(images, votes, rng):
     seen = images.loc[images.index.repeat(votes)]
     taste = rng.normal(0, TASTE, (count, images["condition"].nunique()))[observer, seen["condition"]]
     errors = people.inconsistency * rng.lognormal(0, people.spread, count)
-    felt = 0.5 + 0.22 * seen["score"] + taste + rng.normal(rng.normal(0, people.bias, count)[observer], errors[observer])
-    table = pd.DataFrame({"observer": observer.astype(str), "stimulus": seen.index.astype(str), "score": felt.clip(0, 1)})
+    felt = (
+        0.5 + 0.22 * seen["score"] + taste + rng.normal(rng.normal(0, people.bias, count)[observer], errors[observer])
+    )
+    table = pd.DataFrame(
+        {"observer": observer.astype(str), "stimulus": seen.index.astype(str), "score": felt.clip(0, 1)}
+    )
     scores = opinion_scores(table.reset_index(drop=True), "zscore").stimuli["score"]
     return images.assign(score=scores[images.index.astype(str)].to_numpy())
 
