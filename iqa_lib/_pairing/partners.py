@@ -194,40 +194,31 @@ class Partners:
 
     def _choose(self, image: Path, found: list[_Candidate], place: _Place) -> Match:
         def rank(one: _Candidate) -> tuple[int, ...]:
-            return (
-                -one.likeness,
-                one.near.shared,
-                -len(one.near.strange),
-                one.file.readable,
-                one.file.name == image.name,
-            )
+            same_file_name = one.file.name == image.name
+            return -one.likeness, one.near.shared, -len(one.near.strange), one.file.readable, same_file_name
 
         def gives_way(one: _Candidate) -> bool:
-            """An input, or another method's output, however alike its name."""
+            """To a marked file, however alike its name: an input, or another method's output."""
             if one.file.real_folder == place.real_folder:
                 ties = (other for other in marked if other.likeness == one.likeness)
                 return not any(other.file.real_folder == place.real_folder for other in ties)
             return one.file.like_input or bool(one.near.strange)
 
+        kept = found
         if marked := [one for one in found if one.file.marked and one.way is not Way.folder]:
-            found = [one for one in found if one.file.marked or not gives_way(one)]
-        best, *others = sorted(found, key=rank, reverse=True)
-        others = [one for one in others if one.file is not best.file]
-        if others and rank(others[0]) == rank(best):
-            paths = sorted([best.file.path, others[0].file.path])
-            raise IQAError(f"{image}: its {self._role} could be {paths[0]} or {paths[1]}. Remove or rename one.")
-        return Match(best.file.path, best.way, "" if self._pattern else self._doubt(best, others))
-
-    def _doubt(self, best: _Candidate, others: list[_Candidate]) -> str:
-        file, advice = best.file, "Settle it with a pattern (--pair), or give the folder that holds only the right ones"
-        for other in others:
-            in_rival_folder = best.near.strange and other.file.real_folder != file.real_folder
-            likelier = other.file.marked or (file.like_input and not other.file.like_input) or in_rival_folder
-            if (likelier and not file.marked) or other.way is Way.folder:
-                return f"was paired with {file.path}, but its {self._role} may be {other.file.path}. {advice}"
-        if file.like_input and self._marked > len(self._files) / 10:
-            return f"was paired with {file.path}, which is named like an input and not like a {self._role}. {advice}"
-        return ""
+            kept = [one for one in found if one.file.marked or not gives_way(one)]
+        best = max(kept, key=rank)
+        others = [one for one in found if one.file is not best.file]
+        if tie := next((one.file.path for one in others if one in kept and rank(one) == rank(best)), None):
+            raise IQAError(f"{image}: its {self._role} could be {best.file.path} or {tie}. Remove or rename one.")
+        rivals = (one for one in others if one.file.real_folder != place.real_folder and _rivals(one, best))
+        doubt = ""
+        if not self._pattern and (rival := next(rivals, None)):
+            doubt = f"but its {self._role} may be {rival.file.path}"
+        elif not self._pattern and best.file.like_input and self._marked > len(self._files) / 10:
+            doubt = f"which is named like an input and not like a {self._role}"
+        advice = "Settle it with a pattern (--pair), or give a folder that holds only the right ones"
+        return Match(best.file.path, best.way, doubt and f"was paired with {best.file.path}, {doubt}. {advice}")
 
     def _find_place(self, written: str, depth_below_given: int) -> _Place:
         """Follow the image's folders through the partners' folders."""
@@ -262,3 +253,15 @@ class Partners:
                     known = name in unmatched
                     reach[below] = _Nearness(shared + 1, strange) if known else _Nearness(shared, (*strange, name))
         return _Place(str(real), reach, bool(home))
+
+
+def _rivals(other: _Candidate, best: _Candidate) -> bool:
+    """Whether the user should hear of a candidate that was not chosen."""
+    if other.way is Way.folder:
+        return True
+    if other.file.like_input or any(INPUT_WORDS.intersection(words_of(name)) for name in other.near.strange):
+        return False
+    if best.file.marked:
+        return other.likeness < best.likeness
+    in_rival_folder = bool(best.near.strange) and other.file.real_folder != best.file.real_folder
+    return other.file.marked or best.file.like_input or in_rival_folder
