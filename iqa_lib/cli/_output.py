@@ -104,7 +104,7 @@ def printable(cell: Any) -> str:
     if isinstance(cell, float) and not is_missing(cell):
         return f"{cell:.4f}"
     # A file's name must not be able to steer the terminal.
-    text = "" if is_missing(cell) else str(cell)
+    text = cell if isinstance(cell, str) else "" if is_missing(cell) else str(cell)
     return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 

@@ -100,7 +100,10 @@ def _direction(rows: pd.DataFrame, headers: set[str], path: Path) -> bool:
             raise IQAError(f"{path}: the column better holds {sorted(said)}. Write higher, or lower, on every row.")
         return said == {"higher"}
     if "score" in headers:
-        warn(f"{path}: taking higher scores as better. To say so, name the column mos; or dmos if lower is better.")
+        warn(
+            f"{path}: taking higher scores as better. To say so, name the column mos; or dmos if lower is better, "
+            "as for difference scores."
+        )
     return "score" in headers or "mos" in headers
 
 
