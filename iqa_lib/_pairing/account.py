@@ -31,7 +31,8 @@ def pair_all(
 
 
 def account(pairs: list[tuple[str, Match]], unpaired: list[str], unused: list[str]) -> Iterator[str]:
-    counts, examples = Counter(match.way for _, match in pairs), {}
+    counts = Counter(match.way for _, match in pairs)
+    examples: dict[Way, str] = {}
     used: dict[str, set[str]] = defaultdict(set)
     for image, match in pairs:
         examples.setdefault(match.way, f" (as {image} with {match.path})")

@@ -180,7 +180,7 @@ class Partners:
 
     def _named(self, key: str | Words, place: _Place) -> Iterator[tuple[_File, _Nearness]]:
         by_folder = self._index.get(key, {})
-        for folders in min(by_folder, place.reach, key=len):
+        for folders in by_folder if len(by_folder) < len(place.reach) else place.reach:
             if folders in by_folder and (near := place.reach.get(folders)):
                 among_inputs = self._marked and any(OUTPUT_WORDS.intersection(words_of(name)) for name in near.strange)
                 yield from ((file, near) for file in by_folder[folders] if file.marked or not among_inputs)

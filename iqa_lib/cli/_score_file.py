@@ -40,7 +40,7 @@ class Row(NamedTuple):
     content: str
 
 
-COLUMNS = Row._fields
+COLUMNS: tuple[str, ...] = Row._fields
 _FIRST_COLUMNS = COLUMNS[:8]  # those of the first release, which did not record settings
 _LAYOUTS = (_FIRST_COLUMNS, COLUMNS[:10], COLUMNS)
 _UNKNOWN = "unknown"

@@ -1,8 +1,8 @@
 """Metrics as they are, measured on databases."""
 
+import os
 import warnings
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -73,7 +73,7 @@ def benchmark(
     >>> benchmark(mine, rated, repeats=10)["srocc"].round(2).tolist()
     [0.8]
     """
-    judged = [metrics] if isinstance(metrics, str | Path | pd.DataFrame) else list(metrics)
+    judged = [metrics] if isinstance(metrics, str | os.PathLike | pd.DataFrame) else list(metrics)
     if not isinstance(database, pd.DataFrame) or _is_plain_list(database):
         database = load_database(database, require_images=not all(map(is_predictions, judged)))
     return agreement_table(*predict_all(judged, database, models or {}), by_distortion, repeats, rng, all_intervals)
@@ -203,7 +203,7 @@ def _other_intervals(predicted: Array, scores: Array, scenes: pd.Series) -> dict
     ends = np.full((3, 2), np.nan)
     if len(scenes) - scenes.value_counts().max() >= _FEWEST_LEFT:
         with warnings.catch_warnings(action="ignore", category=IQAWarning):
-            ends[:2] = np.transpose(jackknife(correlations, scenes, correlation=True)[1:])
+            ends[:2] = np.array(jackknife(correlations, scenes, correlation=True)[1:]).T
             ends[2] = jackknife(error, scenes)[1:]
         ends[1:] = np.maximum(ends[1:], 0)
     names = [f"{measure}_{end}" for measure in ("krocc", "plcc", "rmse") for end in ("low", "high")]
