@@ -28,12 +28,14 @@ def print_table(
     if on_terminal and sum(paths.values()) + 2 * len(paths) > room:
         paths = {name: min(width, max(room // len(paths) - 2, _LEAST_PATH)) for name, width in paths.items()}
     widths = {name: max(width, len(name)) for name, width in (paths | others).items()}
-    shown: set[str] = set()
+    shown: dict[str, str] = {}  # each metric's note: that of its rows, while they agree
     footnotes: dict[str, int] = {}
 
     def lines() -> Iterator[list[str]]:
         for row in rows:
-            shown.add(row.metric)
+            own = ", ".join(filter(None, [row.note, row.settings]))
+            if shown.setdefault(row.metric, own) != own:
+                shown[row.metric] = notes[row.metric]
             cells = {name: _shortened(getattr(row, name), widths[name]) for name in paths} | {"metric": row.metric}
             cells["score"] = f"{row.score:.4f}"
             if row.warning:
@@ -45,7 +47,7 @@ def print_table(
     print_rows(list(widths), lines(), Format.table, list(widths.values()))
     for name in filter(shown.__contains__, scorers):
         direction = "higher is better" if scorers[name].higher_is_better else "lower is better"
-        print(f"{name}: {', '.join(filter(None, [direction, scorers[name].model_name, notes[name]]))}")
+        print(f"{name}: {', '.join(filter(None, [direction, scorers[name].model_name, shown[name]]))}")
     if footnotes and on_terminal:  # it shows them already, from standard error
         print("! marks a score with a warning.")
     for warning, number in () if on_terminal else footnotes.items():
