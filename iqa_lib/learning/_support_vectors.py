@@ -156,7 +156,7 @@ class SupportVectorClassifier(ClassifierMixin, RadialMachine):
         if y.min() < y.max():
             columns = [pairs.index(pair) for pair in combinations(np.unique(y), 2)]
             support, class_sizes, packed, intercepts[columns] = _train(K, y, _C_SVC, C=C)
-            coefficients[np.ix_(support, columns)] = pair_coefficients(packed, class_sizes)
+            coefficients[support[:, None], columns] = pair_coefficients(packed, class_sizes)
         return coefficients, intercepts
 
     def _loss(self, outputs: Array, y: Array) -> float:
