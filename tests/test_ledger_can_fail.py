@@ -1,15 +1,16 @@
 """Scores and votes that carry no information must reproduce no headline claim, though they pass for people's."""
 
-import os
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.io import loadmat, savemat
+from made_up_lists import write_random_lists
 
 from iqa_lib.subjective import read_votes, simulate_class, write_votes
+
+PASSED = {"reproduced", "replicated"}
 
 
 def headline_verdicts(iqa, *words):
@@ -18,26 +19,11 @@ def headline_verdicts(iqa, *words):
     return pd.read_csv("out/claims.csv").query("kind == 'headline'")
 
 
-@pytest.fixture
-def shuffled(human_data):
-    """CSIQ keeps its scores: notebook 03 trains on it, and refuses scores that do not rise with PSNR."""
-    rng = np.random.default_rng(0)
-    for name in "LIVE", "CSIQ", "TID2013":
-        shutil.copytree(human_data / name, f"raw/{name}", copy_function=os.link)
-    [live], [tid2013] = Path("raw").rglob("dmos_realigned.mat"), Path("raw").rglob("mos_with_names.txt")
-    stored, lines = loadmat(live), pd.read_csv(tid2013, sep=" ", names=["score", "image"])
-    is_rated = stored["orgs"] == 0
-    stored["dmos_new"][is_rated] = rng.permutation(stored["dmos_new"][is_rated])
-    live.unlink(), tid2013.unlink()  # they are links to the true scores
-    savemat(live, {name: stored[name] for name in ("dmos_new", "dmos_std", "orgs")})
-    lines.assign(score=rng.permutation(lines.score)).to_csv(tid2013, sep=" ", header=False, index=False)
-    return "raw"
-
-
-@pytest.mark.parametrize("paper", ["01", "03", "04", "05"])
-def test_shuffled_scores(iqa, shuffled, paper):
-    verdicts = set(headline_verdicts(iqa, paper, "--data", shuffled).verdict)
-    assert "reproduced" not in verdicts and verdicts & {"differs", "inconclusive"}
+@pytest.mark.parametrize("paper", ["01", "02", "03", "04", "05"])
+def test_random_scores_on_our_measurements(iqa, paper):
+    headlines = headline_verdicts(iqa, paper, "--data", write_random_lists("lists"))
+    assert not PASSED & set(headlines.verdict) and set(headlines.verdict) & {"differs", "inconclusive"}
+    assert set(headlines.level) == {"measurements"}
 
 
 @pytest.mark.parametrize(("paper", "parameter"), [("02", "votes"), ("04", "noise_votes"), ("05", "votes")])
@@ -51,5 +37,5 @@ def test_a_class_that_votes_at_random(iqa, paper, parameter):
             votes.assign(score=votes.groupby("question").score.transform(rng.permutation), evidence="human"), file
         )
     headlines = headline_verdicts(iqa, paper, "-p", parameter, "class")
-    assert "reproduced" not in set(headlines.verdict) and "human" in set(headlines.evidence)
+    assert not PASSED & set(headlines.verdict) and "human" in set(headlines.evidence)
     assert set(pd.read_csv("out/claims.csv").query("kind != 'arithmetic'").verdict) & {"differs", "inconclusive"}

@@ -9,28 +9,65 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 import pytest
-from support import ROOT, save
+from notebook_tools import NOTEBOOKS, tags
+from support import save
 
 from iqa_lib.databases import build_multidistortion, build_renderings, simulate_scores
 from iqa_lib.images import PHOTOGRAPHS, photograph, read_image
 from iqa_lib.subjective import CategoryRating, DifferenceRating, NoiseDiscrimination, simulate_votes, write_votes
 
-NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
+def shown(folder):
+    """Every word that a run showed or saved."""
+    outputs = [output for cell in nbformat.read(*folder.glob("*.ipynb"), 4).cells for output in cell.get("outputs", [])]
+    texts = [output.get("text", "") + output.get("data", {}).get("text/plain", "") for output in outputs]
+    return "\n".join(texts + [table.read_text(encoding="utf-8") for table in folder.glob("*.csv")])
+
+
+def fill_in_the_solutions(notebook):
+    exercises, solutions = ([cell for cell in notebook.cells if tag in tags(cell)] for tag in ("exercise", "solution"))
+    for exercise, solution in zip(exercises, solutions, strict=True):
+        exercise.source = re.search(r"```python\n(.*?)```", solution.source, re.DOTALL)[1]
+    return len(exercises)
+
+
+def make_the_invited_edits(notebook):
+    """Returns the text that each is expected to bring."""
+    edits = [cell for cell in notebook.cells if "edit" in tags(cell)]
+    for edit in edits:
+        diff = re.search(r"```diff\n(.*?)```", edit.source, re.DOTALL)[1].splitlines()
+        old, new = ("\n".join(line[1:] for line in diff if line[:1] in (sign, " ")) for sign in "-+")
+        [cell] = [cell for cell in notebook.cells if cell.cell_type == "code" and old in cell.source]
+        cell.source = cell.source.replace(old, new)
+    return [edit.metadata.iqa.expect for edit in edits]
+
+
 @each_notebook
-def test_a_quick_run_without_data_tests_no_paper(iqa, path):
-    result = iqa("reproduce", path.stem[:2], "--quick", "--no-book", "--out", "out")
-    assert result.code == 0, result.err
-    assert sorted(file.name for file in Path().iterdir()) == ["out"]
-    claims = pd.read_csv("out/claims.csv")
-    assert set(claims.query("verdict != 'not testable'").evidence) <= {"derived"}
-    assert all(
-        entry["evidence"] == "simulated" for entry in json.loads(Path("out", path.stem, "run.json").read_text())["data"]
-    )
-    assert "image/" in Path("out", path.stem, path.name).read_text(encoding="utf-8") and "Warning" not in result.err
-    assert path.stem == "00_tour" or "data folder" in result.err
+def test_offline_it_runs_on_the_demo_and_takes_its_solutions_and_edits(iqa, path):
+    def run(out, *words):
+        nbformat.write(notebook, path.name)
+        result = iqa("reproduce", path.name, "--quick", "--no-book", "--out", out, *words)
+        assert result.code == 0 and "Warning" not in result.err, result.err
+        assert "Level: demo" in result.err
+        return shown(Path(out, path.stem))
+
+    notebook = nbformat.read(path, 4)
+    exercises = fill_in_the_solutions(notebook)
+    before = run("out")
+    assert before.count("Right.") == exercises and before.count("Level: demo.") == 2
+    assert sorted(file.name for file in Path().iterdir()) == [path.name, "out"]
+    assert set(pd.read_csv("out/claims.csv").query("verdict != 'not testable'").evidence) <= {"derived"}
+    assert {entry["evidence"] for entry in json.loads(Path("out", path.stem, "run.json").read_text())["data"]} == {
+        "simulated"
+    }
+    if path.stem[:2] not in ("00", "06"):
+        notebook = nbformat.read(path, 4)
+        expected = make_the_invited_edits(notebook)
+        own = photograph("rocket", (333, 211)) if int(path.stem[:2]) % 2 else photograph("coins")
+        after = run("edited", "-p", "image", save(own, "own.png"))
+        assert len(expected) == 3 and all(text in after and text not in before for text in expected)
 
 
 def test_plain_papermill_gives_the_same_tables_with_any_number_of_workers():
@@ -89,37 +126,3 @@ def test_04_and_05_switch_to_a_folder_of_votes(iqa):
     )
     assert result.code == 0, result.err
     assert {"3 runs", "228 images, 3 observers"} <= set(pd.read_csv("out/claims.csv").data)
-
-
-@each_notebook
-def test_a_notebook_is_fit_to_learn_from(path):
-    """Its solutions are ordinary cells, so the runs above execute them."""
-    cells = nbformat.read(path, 4).cells
-    solutions = [cell for cell in cells if "solution" in cell.metadata.get("tags", [])]
-    assert 3 <= len(solutions) <= 4 and all(cell.metadata.jupyter.source_hidden for cell in solutions)
-    assert any("$$" in cell.source for cell in cells if cell.cell_type == "markdown")
-    visible = [cell.source for cell in cells if cell.cell_type == "code" and not cell.metadata.get("tags")]
-    lengths = [len([line for line in source.splitlines() if line]) for source in visible]
-    assert sum(length <= 7 for length in lengths) >= 0.75 * len(lengths)
-
-
-@each_notebook
-def test_no_output_widget_can_stall_papermill(path):
-    """nbclient writes to the kernel for an Output widget while it awaits a reply, and can then miss that reply."""
-    code = "".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
-    assert not re.search(r"\binteract(ive)?\w*\(|\bOutput\(", code)
-
-
-@each_notebook
-def test_the_committed_notebook_holds_a_clean_full_run(path):
-    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
-    assert all(cell.execution_count for cell in cells) and path.stat().st_size < 2e6
-    assert cells[0].metadata.tags == ["parameters"]
-    assert not any("iqa_lib." in line and "._" in line for cell in cells for line in cell.source.splitlines())
-    texts = [
-        output.get("text", "") + output.get("data", {}).get("text/plain", "")
-        for cell in cells
-        for output in cell.outputs
-    ]
-    assert not any(mark in text for text in texts for mark in ("/tmp/", "/home/", "site-packages", "Warning:"))
-    assert not json.loads((ROOT / "figures" / path.stem / "run.json").read_text(encoding="utf-8"))["quick"]

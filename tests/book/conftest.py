@@ -47,10 +47,10 @@ def lesson():
     Image.new("RGB", (900, 60), "teal").save(picture, "png")
     still = {"image/png": base64.b64encode(picture.getvalue()).decode(), "text/plain": "Sliders"}
     widget = {"application/vnd.jupyter.widget-view+json": {"model_id": "1"}}
-    absent = "The images of csiq are not in the data folder. Run `iqa data fetch csiq`.\nwarning: few scenes\n"
+    warning = "warning: few scenes\n"
     cells = [
         v4.new_markdown_cell("# 01. A lesson\n\n" + LESSON),
-        v4.new_code_cell("load()", outputs=[v4.new_output("stream", name="stderr", text=absent)]),
+        v4.new_code_cell("load()", outputs=[v4.new_output("stream", name="stderr", text=warning)]),
         v4.new_code_cell(
             "bookkeeping", metadata={"tags": ["hide-input"]}, outputs=shown({"text/markdown": r"Fitted $\gamma$ **2**"})
         ),

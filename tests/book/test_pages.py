@@ -96,6 +96,19 @@ def test_every_page_fits_a_phone_and_its_equations_render(book, page):
         assert not [text for text in prose if "$" in text], path
 
 
+def test_a_notebook_can_be_downloaded_and_copied_from_and_its_code_fits_a_laptop(book, page):
+    page.set_viewport_size({"width": 1280, "height": 800})
+    for path in NOTEBOOKS:
+        page.goto((book / "book" / "notebooks" / f"{path.stem}.html").as_uri())
+        page.locator(".copybtn").first.wait_for(state="attached")
+        link = page.locator("a.btn-download-source-button").get_attribute("href")
+        assert nbformat.read(book / "book" / "notebooks" / link, 4) == nbformat.read(path, 4)
+        assert not page.locator("article details[open]").count()
+        page.locator("article details").evaluate_all("all => all.forEach(fold => fold.open = true)")
+        too_wide = "all => all.filter(code => code.scrollWidth > code.clientWidth).map(code => code.innerText)"
+        assert not page.locator(".cell_input pre").evaluate_all(too_wide), path
+
+
 def test_the_menu_opens_on_a_phone(book, page):
     page.set_viewport_size(PHONE)
     visit(page, book / "index.html")
@@ -115,11 +128,10 @@ def test_the_front_page_has_each_question_headline_and_figure(book, page):
     shown = [" ".join(item.split()) for item in page.locator(".headlines li").all_text_contents()]
     for item, claim in zip(shown, headlines, strict=True):
         assert item.startswith(f"{claim['verdict']} {claim['claim']}")
-        assert ("Ours: " in item) == (claim["verdict"] != "not testable")
+        assert ("Ours: " in item) == (claim["verdict"] != "not testable" and bool(claim["obtained"]))
     widths = page.locator(".front-figure img").evaluate_all("all => all.map(image => image.naturalWidth)")
     assert len(widths) == len(NOTEBOOKS) and all(widths)
     assert "your demo run" in text and "02 multidistortion (tables only)" in text and "my notes" in text
-    assert text.count("iqa data fetch csiq") == 1
 
 
 def test_a_readers_run_is_marked_typeset_and_folded(book, page):
@@ -130,7 +142,7 @@ def test_a_readers_run_is_marked_typeset_and_folded(book, page):
     assert "simulated, and test no paper" in page.locator(".own-banner").inner_text()
     text = page.locator("article").inner_text()
     assert "Fitted" in text and "few scenes" in text and "a slider moves it" in text and "table[0](1)" in text
-    assert not any(hidden in text for hidden in ("bookkeeping", "the_answer", "forty-two", "data folder"))
+    assert not any(hidden in text for hidden in ("bookkeeping", "the_answer", "forty-two"))
     assert page.locator(".cell_output img").is_visible()
     assert page.get_by_role("link", name="the tour").get_attribute("href") == "../notebooks/00_tour.html"
     assert page.get_by_role("link", name="the rule").get_attribute("href") == "../docs/results.html#evidence"

@@ -1,8 +1,6 @@
 """What `iqa reproduce` stores and says, on small notebooks of a reader's own."""
 
 import json
-import os
-import shutil
 from pathlib import Path
 
 import nbformat
@@ -18,13 +16,13 @@ view = {"application/vnd.jupyter.widget-view+json": {"model_id": "1"}}
 display({**view, "image/png": "AAAA"}, raw=True)
 display(view, raw=True)
 """
-LOOKS_FOR_DATA = """
-from iqa_lib.databases import find_database
-find_database("csiq"), find_database("live", require_images=False), find_database("csiq")
-"""
 REPORTS = """
 from iqa_lib.reporting import Report
-Report("00_tour").finish()
+report = Report("01_biqi")
+report.claim("rival", 0.04, 0.01, 0.07, data="some scenes", evidence="human")
+report.claim("gain", *GAIN, data="some scenes", evidence="human")
+report.skip("the spread of the votes", "raw votes")
+report.finish()
 """
 
 
@@ -36,12 +34,11 @@ def write_notebook(path, *cells, **metadata):
 
 @pytest.fixture
 def checkout(monkeypatch):
-    """A stand-in for the repository, with one committed run that used no human scores."""
+    """A stand-in for the repository, with one notebook."""
     for module in runs, _runner:
         monkeypatch.setattr(module, "bundled", Path("checkout").absolute().joinpath)
-    write_notebook("checkout/notebooks/00_tour.ipynb", v4.new_code_cell(REPORTS))
-    Path("checkout/figures/00_tour").mkdir(parents=True)
-    Path("checkout/figures/00_tour/run.json").write_text('{"quick": false, "data": []}')
+    parameters = v4.new_code_cell("GAIN = 0.1, 0.05, 0.2", metadata={"tags": ["parameters"]})
+    write_notebook("checkout/notebooks/01_biqi.ipynb", parameters, v4.new_code_cell(REPORTS))
     return Path("checkout")
 
 
@@ -51,34 +48,27 @@ def test_a_run_uses_our_interpreter_and_keeps_folds_stills_and_metadata(iqa, mon
     Path("jupyter/kernels/python3/kernel.json").write_text(json.dumps(foreign))
     monkeypatch.setenv("JUPYTER_PATH", str(Path("jupyter").absolute()))
     folded = {"tags": ["solution"], "jupyter": {"source_hidden": True, "outputs_hidden": True}}
-    cells = v4.new_code_cell(SLIDER, metadata=folded), v4.new_code_cell(LOOKS_FOR_DATA)
+    cells = [v4.new_code_cell(SLIDER, metadata=folded)]
     result = iqa("reproduce", write_notebook("mine.ipynb", *cells, iqa={"question": "Why?"}), "--out", "o", "--no-book")
     assert result.code == 0 and not Path("o/index.html").exists()
     stored = nbformat.read("o/mine/mine.ipynb", 4)
     assert stored.metadata.iqa == {"question": "Why?"} and stored.cells[0].metadata == folded
     assert [list(output.data) for output in stored.cells[0].outputs] == [["image/png"], ["text/plain"]]
-    table = result.err.partition("Not in the data folder")[2]
-    assert result.err.count("iqa data fetch csiq") == table.count("iqa data fetch csiq") == 1 and "  live  " in table
 
 
-def test_a_run_in_the_checkout_leaves_the_committed_tour_alone(iqa, checkout):
-    assert iqa("reproduce", "00", "--out", checkout / "figures", "--no-book").code == 0
-    assert [path.read_text() for path in checkout.glob("figures/00_tour/*")] == ['{"quick": false, "data": []}']
-    assert [run.page for run in runs.own_runs(checkout / "figures", runs.committed_runs())] == ["yours-demo/00_tour"]
+def test_a_readers_run_is_compared_with_the_committed_one_and_leaves_it_alone(iqa, checkout):
+    def files():
+        return {path: path.read_bytes() for path in checkout.rglob("*.*") if "yours" not in path.parts}
 
-
-def test_a_run_over_the_committed_tables_is_the_readers_only_if_it_differs_and_is_current(checkout):
-    def own():
-        return len(runs.own_runs(checkout / "figures", runs.committed_runs()))
-
-    executed = checkout / "figures" / "00_tour" / "00_tour.ipynb"
-    assert own() == 0
-    shutil.copy(checkout / "notebooks" / "00_tour.ipynb", executed)
-    assert own() == 0
-    write_notebook(executed, v4.new_code_cell("1", outputs=[v4.new_output("stream", text="1")]))
-    assert own() == 1
-    os.utime(executed, (0, 0))
-    assert own() == 0
+    assert iqa("reproduce", "--in-place", "--out", checkout / "figures", "--no-book").code == 0
+    committed = files()
+    result = iqa("reproduce", "--out", checkout / "figures", "--no-book", "-p", "GAIN", "(0, -0.1, 0.1)")
+    assert result.code == 0 and files() == committed
+    assert [run.page for run in runs.own_runs(checkout / "figures")] == ["yours/01_biqi"]
+    assert "Your run agrees with the committed ledger on 1 of 2 claims." in result.err
+    assert "the spread of the votes: needs raw votes" in result.err
+    moved = result.err.partition("verdict moved")[2].partition("Headline claims")[0]
+    assert "inconclusive" in moved and "Committed: reproduced 0.100 (0.050 to 0.200)" in moved and "PSNR" not in moved
 
 
 def test_a_failing_book_loses_neither_results_nor_the_old_book(iqa, monkeypatch):

@@ -1,15 +1,18 @@
+import io
 import json
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 from support import ROOT
 
 from iqa_lib import IQAError
 from iqa_lib.databases import with_scores
 from iqa_lib.evaluation import median_interval
-from iqa_lib.reporting import Report, check, verdict
+from iqa_lib.reporting import Report, check, check_answer, gallery, verdict
+from iqa_lib.reporting._display import rendered
 
 
 @pytest.mark.parametrize(
@@ -119,3 +122,35 @@ def test_the_interval_of_a_median_covers_it_95_times_in_100():
 def test_a_check_that_fails_shows_both_values():
     with pytest.raises(IQAError, match="By hand: 1. The library: 1.1."):
         check(1, 1.1, tolerance=0.01)
+
+
+def test_a_replication_and_a_small_class_are_told_apart():
+    report = Report("01_biqi", "out")
+    report.claim("gain", 0.1, 0.05, 0.2, evidence="human", replication=True)
+    report.withhold("rival", "needs 7 more observers")
+    claims = report.claims().loc[["gain", "rival"]]
+    assert claims[["verdict", "test"]].values.tolist() == [["replicated", "replication"], ["too little data", ""]]
+
+
+def test_committed_results_are_replaced_only_by_publishing(demo, monkeypatch):
+    monkeypatch.setenv("IQA_PUBLISH", "1")
+    run(demo, 0.1)
+    monkeypatch.delenv("IQA_PUBLISH")
+    run(with_scores(demo, demo.score, higher_is_better=True, evidence="human"), 0.2)
+    assert [obtained(folder) for folder in ("out", "out/yours")] == [0.1, 0.2]
+
+
+@pytest.mark.parametrize(
+    ("answer", "expected", "said"),
+    [(lambda: [1, 2], [1, 2.0], "Right"), (lambda: 1, [1, 1], "Not right"), (lambda: 1 / 0, 1, "Not yet answered")],
+)
+def test_an_exercises_check_never_raises(answer, expected, said, capsys):
+    check_answer(answer, expected)
+    assert capsys.readouterr().out.startswith(said)
+
+
+def test_a_zoomed_gallery_shows_every_pixel():
+    pixels = np.random.default_rng(0).integers(250, size=(37, 53, 3), dtype=np.uint8)
+    shown = np.array(Image.open(io.BytesIO(rendered(gallery({"": pixels}, zoom=2), photographs=False))).convert("RGB"))
+    rows, columns = np.nonzero((shown < 255).any(axis=2))
+    assert np.array_equal(shown[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1][::2, ::2], pixels)
