@@ -1,12 +1,19 @@
-# For conda, also on Windows. In the checkout: conda env create && conda activate iqa-lib
-# The packages come from pyproject.toml, at the versions that `make` installs.
+# For conda, also on Windows, and for Binder. In the checkout: conda env create && conda activate iqa-lib
+# These are the packages that the project is built on. pip adds the rest of pyproject.toml.
 name: iqa-lib
 channels:
   - conda-forge
 dependencies:
   - python>=3.11,<3.14
+  - jupyterlab>=4.2
+  - numpy>=2.0
+  - scipy>=1.15
+  - scikit-image>=0.25
+  - scikit-learn>=1.6
+  - pyswarms>=1.3
+  - seaborn>=0.13
+  - papermill>=2.6
   - libarchive
   - pip
   - pip:
-      - --constraint constraints.txt
-      - --editable .[cluster,dev]
+      - --editable .

@@ -29,7 +29,7 @@ jobs:
       - run: make wheel-test
       - run: make test
 
-  # No make here, so these follow environment.yml's steps.
+  # No make here.
   other-systems:
     runs-on: ${{ matrix.system }}
     timeout-minutes: 60
