@@ -62,7 +62,7 @@ def test_a_readers_run_is_compared_with_the_committed_one_and_leaves_it_alone(iq
 
     assert iqa("reproduce", "--in-place", "--out", checkout / "figures", "--no-book").code == 0
     committed = files()
-    result = iqa("reproduce", "--out", checkout / "figures", "--no-book", "-p", "GAIN", "(0, -0.1, 0.1)")
+    result = iqa("reproduce", "--out", checkout / "figures", "--no-book", "-p", "GAIN", "[0, -0.1, 0.1]")
     assert result.code == 0 and files() == committed
     assert [run.page for run in runs.own_runs(checkout / "figures")] == ["yours/01_biqi"]
     assert "Your run agrees with the committed ledger on 1 of 2 claims." in result.err
