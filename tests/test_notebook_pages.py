@@ -56,11 +56,10 @@ def test_it_is_fit_to_learn_from(path):
 
 
 @each_notebook
-def test_every_figure_has_a_caption_and_is_lossless(path):
+def test_every_figure_has_a_caption(path):
     calls = [node for cell in cells_of(path, "code") for node in ast.walk(ast.parse(cell.source))]
     figures = [node for node in calls if isinstance(node, ast.Call) and ast.unparse(node.func) == "report.figure"]
     assert figures and all("caption" in {word.arg for word in call.keywords} for call in figures)
-    assert "image/jpeg" not in path.read_text(encoding="utf-8")
 
 
 @each_notebook

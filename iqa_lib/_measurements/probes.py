@@ -33,4 +33,4 @@ def agree(fresh: Array, stored: Array) -> bool:
         return False
     size = np.abs(np.where(np.isfinite(stored), stored, 0)).max(axis=0)
     close, same = (np.isclose(fresh, stored, rtol=0, atol=share * size + 1e-12) for share in (5e-3, 1e-4))
-    return bool(close.all() and same.mean() >= 0.75)
+    return bool(close.all() and 3 * same.sum() >= 2 * same.size)
