@@ -37,5 +37,6 @@ def test_a_class_that_votes_at_random(iqa, paper, parameter):
             votes.assign(score=votes.groupby("question").score.transform(rng.permutation), evidence="human"), file
         )
     headlines = headline_verdicts(iqa, paper, "-p", parameter, "class")
-    assert not PASSED & set(headlines.verdict) and "human" in set(headlines.evidence)
-    assert set(pd.read_csv("out/claims.csv").query("kind != 'arithmetic'").verdict) & {"differs", "inconclusive"}
+    assert not PASSED & set(headlines.verdict)
+    # It is tested and fails, or its observers are screened out as guessers.
+    assert set(headlines.verdict) & {"differs", "inconclusive", "too little data"}

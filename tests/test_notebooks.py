@@ -104,7 +104,7 @@ def test_02_uses_md_ivl_and_live_md_when_most_of_their_images_are_there(iqa):
     )
 
 
-def test_04_and_05_switch_to_a_folder_of_votes(iqa):
+def test_a_class_of_three_gets_no_verdict_and_is_told_how_many_more_it_takes(iqa):
     stimuli = build_renderings({name: photograph(name, (96, 128)) for name in PHOTOGRAPHS[:3]})
     for protocol in NoiseDiscrimination(), CategoryRating(stimuli), DifferenceRating(stimuli):
         truth = None if protocol.name == "noise_discrimination" else stimuli.set_index("name").level / 5
@@ -125,4 +125,5 @@ def test_04_and_05_switch_to_a_folder_of_votes(iqa):
         "class",
     )
     assert result.code == 0, result.err
-    assert {"3 runs", "228 images, 3 observers"} <= set(pd.read_csv("out/claims.csv").data)
+    withheld = pd.read_csv("out/claims.csv").query("kind == 'headline' and verdict == 'too little data'")
+    assert set(withheld.paper) == {4, 5} and withheld.data.str.contains(r"\d+ more").all()

@@ -44,7 +44,7 @@ def mos(
 ) -> None:
     """Turn votes into scores with 95% intervals."""
     from .. import subjective
-    from ..subjective._opinion_scores import METHODS, direction
+    from ..subjective._opinion_scores import DIFFERENCE_QUESTIONS, METHODS, direction
     from ..subjective._pairs import MODELS
     from ..subjective._votes import one_question
 
@@ -91,8 +91,11 @@ def mos(
         raise IQAError(f"{method} pools the observers. For each observer's results use --method points.")
     else:
         table = subjective.pair_scale(votes, method, prior=prior)
-    if which_way := direction(method, votes["question"].iloc[0] if "question" in votes else ""):
+    asked = votes["question"].iloc[0] if "question" in votes else ""
+    if which_way := direction(method, asked):
         note(which_way)
+    if not observers and (method == "difference" or asked in DIFFERENCE_QUESTIONS):
+        table["better"] = "lower"  # `iqa benchmark` reads it
     print_frame(table, style)
 
 

@@ -12,6 +12,7 @@ from ._grouping import Groups
 from ._votes import Source, ratings, vote_evidence
 
 # How the votes are normalised, and what is then rejected.
+DIFFERENCE_QUESTIONS = ("color_difference", "total_difference")
 METHODS = {
     "mean": ("", ""),
     "zscore": ("zscore", "votes"),
@@ -133,7 +134,7 @@ def direction(method: str, question: str) -> str:
         )
     if method == "graded":
         return "Scores are in steps of the comparison scale, centred on 0 in each scene, and higher is better."
-    if question in ("color_difference", "total_difference"):
+    if question in DIFFERENCE_QUESTIONS:
         return "Higher means a larger difference from the reference, so lower is better."
     return ""
 
