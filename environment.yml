@@ -9,7 +9,7 @@ dependencies:
   - numpy>=2.0
   - scipy>=1.15
   - scikit-image>=0.25
-  - scikit-learn>=1.6
+  - scikit-learn>=1.6,<1.10
   - pyswarms>=1.3
   - seaborn>=0.13
   - papermill>=2.6
