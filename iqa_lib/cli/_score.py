@@ -95,7 +95,7 @@ def score(
     from ._batch import Scoring, score_inputs
     from ._inputs import Inputs, expand_wildcards, read_lists
     from ._map_files import MapFolder
-    from ._score_file import COLUMNS, ScoreFile, models_in
+    from ._score_file import PRINTED_COLUMNS, ScoreFile, models_in
     from ._score_table import print_table
     from ._summary import Summary
 
@@ -141,8 +141,7 @@ def score(
         raise Exit(1 if complaints.errors else 0)
 
     model_files = {name: content_digest(file)[:12] for name, file in implied.items()} if output else {}
-    shows_rows = style in (ScoreFormat.csv, ScoreFormat.json) and not summary
-    scoring = Scoring(scorers, white, max_megapixels, model_files, records_content=bool(output) or shows_rows)
+    scoring = Scoring(scorers, white, max_megapixels, model_files, records_content=bool(output))
     notes = {name: _joined(scorers[name].note, scoring.settings(name, str(mask or ""))) for name in names}
     means = Summary(scorers, notes) if summary else None
     with (
@@ -169,7 +168,7 @@ def score(
         elif means:  # one stream holds one table
             deque(rows, maxlen=0)
         else:
-            print_rows(COLUMNS, rows, Format(style), [])
+            print_rows(PRINTED_COLUMNS, (row[: len(PRINTED_COLUMNS)] for row in rows), Format(style), [])
     if means and style is ScoreFormat.latex:
         means.print_latex()
     elif means:

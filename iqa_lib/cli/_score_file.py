@@ -42,7 +42,8 @@ class Row(NamedTuple):
 
 COLUMNS: tuple[str, ...] = Row._fields
 _FIRST_COLUMNS = COLUMNS[:8]  # those of the first release, which did not record settings
-_LAYOUTS = (_FIRST_COLUMNS, COLUMNS[:10], COLUMNS)
+PRINTED_COLUMNS = COLUMNS[:10]  # the digest of the content serves only to resume
+_LAYOUTS = (_FIRST_COLUMNS, PRINTED_COLUMNS, COLUMNS)
 _UNKNOWN = "unknown"
 _ENTRY = np.dtype([("key", np.int64), ("settings", np.int64), ("content", np.int64), ("score", np.float64)])
 _CLOCK_SLACK = 2  # seconds; FAT keeps no finer times

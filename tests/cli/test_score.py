@@ -32,9 +32,9 @@ def test_help_loads_no_heavy_library():
 def test_a_photograph_gets_score_direction_and_model(iqa, cat):
     result = iqa("score", save(cat, "photo.jpg", quality=10))
     assert result.code == 0
-    _, row, legend, *_ = result.out.splitlines()
-    assert row.split()[:3] == ["photo.jpg", "fusion", f"{score('fusion', 'photo.jpg'):.4f}"] and "jpeg" in row
-    assert legend.startswith("fusion: higher is better, iqa-lib/")
+    _, row = result.out.splitlines()
+    assert row.split()[:2] == ["fusion", f"{score('fusion', 'photo.jpg'):.4f}"] and "jpeg" in row
+    assert "higher is better  iqa-lib/" in row and "photo.jpg" in row
 
 
 def test_bad_files_are_reported_and_the_rest_scored(iqa, cat):
@@ -169,6 +169,14 @@ def test_a_repeated_error_is_counted(iqa):
         save(random_image(k, (12, 12 + k)), f"photos/holiday {k}.png")
     err = iqa("score", "photos", "--ref", "small.png").err
     assert err.count("does not match") == 2 and "for 6 more" in err and "holiday 7.png" in err
+
+
+def test_redirected_output_keeps_the_columns_that_scripts_read(iqa):
+    flat(1, "out/a.png"), flat(0, "gt/a.png")
+    header, row = map(str.split, iqa("score", "out", "--ref", "gt", "-m", "psnr").out.splitlines())
+    assert header == ["metric", "score", "direction", "note", "image", "reference"] and row[:2] == ["psnr", "48.1308"]
+    (row,) = rows(iqa("score", "out", "--ref", "gt", "-m", "psnr", "--format", "csv").out)
+    assert " ".join(row) == "image reference metric model score better distortions warning note settings"
 
 
 def test_rows_fit_a_terminal(iqa, monkeypatch):
