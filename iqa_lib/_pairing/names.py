@@ -11,7 +11,7 @@ Words = tuple[str, ...]
 # Words that say what part a file plays, and not which scene it shows.
 REFERENCE_WORDS = frozenset(
     {"hr", "hq", "gt", "ref", "refs", "reference", "references", "truth", "groundtruth", "target", "targets"}
-    | {"orig", "original", "originals", "clean", "sharp", "pristine"}
+    | {"orig", "original", "originals", "clean", "sharp", "pristine", "clear", "norain"}
 )
 MASK_WORDS = frozenset({"mask", "masks", "roi"})
 OUTPUT_WORDS = frozenset(
@@ -19,6 +19,7 @@ OUTPUT_WORDS = frozenset(
     | {"enhanced", "recon", "input", "noisy", "blur", "blurry", "distorted"}
 )
 INPUT_WORDS = OUTPUT_WORDS | {"inputs", "degraded", "corrupted", "compressed", "blurred", "noise", "hazy", "rainy"}
+INPUT_WORDS |= {"haze", "rain"}
 _BREAK = re.compile(r"[\s_.,()-]+|(?=[@+~#=&;!\[{]|x\d{1,2}[a-z]?(?![a-z\d]))|(?<=\d)(?=[shl]r$)")
 _FIELD = re.compile(r"\{(\w+)\}")
 

@@ -210,12 +210,13 @@ class Partners:
         best = max(kept, key=rank)
         others = [one for one in found if one.file is not best.file]
         if tie := next((one.file.path for one in others if one in kept and rank(one) == rank(best)), None):
-            raise IQAError(f"{image}: its {self._role} could be {best.file.path} or {tie}. Remove or rename one.")
+            advice = "Give a folder that holds only the right ones, or a pattern (--pair)"
+            raise IQAError(f"{image}: its {self._role} could be {best.file.path} or {tie}. {advice}.")
         rivals = (one for one in others if one.file.real_folder != place.real_folder and _rivals(one, best))
-        doubt = ""
+        doubt, in_inputs = "", not best.file.marked and _holds_inputs(best.near) and len(self._children[()]) > 1
         if not self._pattern and (rival := next(rivals, None)):
             doubt = f"but its {self._role} may be {rival.file.path}"
-        elif not self._pattern and best.file.like_input and self._marked > len(self._files) / 10:
+        elif not self._pattern and (in_inputs or (best.file.like_input and self._marked > len(self._files) / 10)):
             doubt = f"which is named like an input and not like a {self._role}"
         advice = "Settle it with a pattern (--pair), or give a folder that holds only the right ones"
         return Match(best.file.path, best.way, doubt and f"was paired with {best.file.path}, {doubt}. {advice}")
@@ -255,11 +256,15 @@ class Partners:
         return _Place(str(real), reach, bool(home))
 
 
+def _holds_inputs(near: _Nearness) -> bool:
+    return any(INPUT_WORDS.intersection(words_of(name)) for name in near.strange)
+
+
 def _rivals(other: _Candidate, best: _Candidate) -> bool:
     """Whether the user should hear of a candidate that was not chosen."""
     if other.way is Way.folder:
         return True
-    if other.file.like_input or any(INPUT_WORDS.intersection(words_of(name)) for name in other.near.strange):
+    if other.file.like_input or _holds_inputs(other.near):
         return False
     if best.file.marked:
         return other.likeness < best.likeness

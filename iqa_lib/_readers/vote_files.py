@@ -125,7 +125,7 @@ def with_notes(votes: pd.DataFrame, notes: Mapping[str, Mapping[str, Any]]) -> p
     """Each vote with the display that it was cast on, and with the reason for leaving its observer out."""
     columns = np.full((len(votes), len(VIEWING) + 1), "", dtype=object)
     for observer, rows in votes.groupby("observer").indices.items():
-        displays = notes[observer].get("displays", [])
+        displays: list[dict[str, Any]] = notes[observer].get("displays", [])
         current = np.searchsorted([seen["trial"] for seen in displays], votes["trial"].to_numpy()[rows], side="right")
         known = np.array([[str(seen.get(name, "")) for name in VIEWING] for seen in [{}, *displays]], dtype=object)
         columns[rows, :-1], columns[rows, -1] = known[current], notes[observer].get("left_out", "")

@@ -1,6 +1,8 @@
 import io
 import math
 import os
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -74,12 +76,14 @@ def benchmark(
         _draw(scatters, plot)
     if leads and not comparisons:
         raise IQAError("A lead needs two metrics and two scenes. Give -m again.")
-    if style is Format.table:
+    if style is Format.table and (leads or sys.stdout.isatty()):
         _print_tables(table[:0] if leads else table, comparisons)
     elif leads:
         print_aligned(["database", "first", "second", "difference", "low", "high", "p", "real"], comparisons, style)
     else:
         print_frame(table, style)
+        with redirect_stdout(sys.stderr):  # a script expects a row for each metric, and nothing below
+            _print_tables(table[:0], comparisons)
 
 
 def _with_references(rated: "pd.DataFrame", ref: Path | None, pattern: str | None) -> "pd.DataFrame":

@@ -93,6 +93,8 @@ def mos(
         table = subjective.pair_scale(votes, method, prior=prior)
     if which_way := direction(method, votes["question"].iloc[0] if "question" in votes else ""):
         note(which_way)
+    if method == "difference" and not observers:
+        table["better"] = "lower"  # for `iqa benchmark`
     print_frame(table, style)
 
 

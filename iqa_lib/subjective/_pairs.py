@@ -100,7 +100,7 @@ def pair_scale(votes: Source, model: str = "bradley_terry", *, prior: float = 0.
         weighed.eliminate_zeros()
         _require_a_scale(weighed, names, f"In the scene {scene!r}, the" if scene else "The")
         if model == "graded":
-            score, se, freedom = _least_squares(said, *codes.reshape(2, -1), games.toarray())
+            score, se, freedom = _least_squares(said, codes[: len(rows)], codes[len(rows) :], games.toarray())
             reach = stats.t.ppf(0.975, freedom) * se
         else:
             score, se = _fit(weighed.tocoo(), model)

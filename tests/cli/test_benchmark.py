@@ -1,6 +1,7 @@
 """One's own predictions against one's own scores."""
 
 import json
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -42,7 +43,16 @@ def test_what_mos_and_score_write_goes_into_benchmark(iqa, style):
     Path(f"mos.{style}").write_text(iqa("mos", "votes.csv", "--format", style).out)
     iqa("score", "photos", "--ref", "gt", "-m", "psnr", "-o", "scores.csv")
     result = iqa("benchmark", "-m", "psnr", "-m", "scores.csv", "-d", f"mos.{style}", "--ref", "gt")
-    assert [line.split()[3] for line in result.out.splitlines() if " srocc " in line] == ["0.8000"] * 2
+    header, *lines = result.out.splitlines()
+    assert [line[header.index("srocc") :].split()[0] for line in lines] == ["0.8000"] * 2
+
+
+def test_difference_scores_keep_their_direction(iqa, monkeypatch):
+    Path("votes.csv").write_text("image,reference,x,y\nr,r,5,5\na,r,4,5\nb,r,3,3\nc,r,1,2\n")
+    Path("dmos.csv").write_text(iqa("mos", "votes.csv", "--method", "difference", "--format", "csv").out)
+    table("mine.csv", image=list("abc"), quality=[3, 2, 1], better="higher")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert "srocc    1.0000" in iqa("benchmark", "-m", "mine.csv", "-d", "dmos.csv").out
 
 
 @pytest.mark.parametrize(

@@ -78,11 +78,18 @@ def _by_layout(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str
 
 
 def _doubt_missing_codes(scores: pd.Series, reading: Reading) -> None:
-    """Statistics programs write 99 or -999 where nobody answered. Among a few low votes, 99 can be a vote."""
+    """Statistics programs write 99 or -999 where nobody answered. Among a few low votes, 99 can be a vote.
+
+    A slip such as 44 for 4, or -1 on a scale from 1, stands apart from the other votes too.
+    """
     is_code = scores.abs().isin([99, 999, 9999])
-    real = scores[~is_code]
+    real = scores[~is_code].reset_index(drop=True)
     for code in scores[is_code].unique() if len(real) > 2 else ():
         if abs(code) > 9 * real.abs().max() or code < 0 <= real.min():
             problem = f"{code:g} looks like a code for no answer, among votes from {real.min():g} to {real.max():g}"
             advice = "Empty those cells. If it is a vote, say what a row is with --layout."
             reading.doubt(f"{problem}. {advice}", certain=code != 99 or len(real) > 10)
+    strays = real[(real > 10) | (real == -1)]
+    rest = real.drop(index=strays.index)
+    if 0 < len(strays) < len(rest) / 4 and rest.between(1, 9).all() and "other" not in reading.roles:
+        reading.doubt(f"{strays.iloc[0]:g} lies off the scale of the other votes. If it is no vote, empty its cells.")

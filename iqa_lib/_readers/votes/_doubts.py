@@ -28,8 +28,8 @@ def summarises(name: str, values: pd.Series, others: pd.DataFrame) -> bool:
         return True
     for kind in [_STATISTICS[header_key(name)]] if header_key(name) in _STATISTICS else set(_STATISTICS.values()):
         # A mean may be rounded to whole numbers, and a deviation may divide by n or by n - 1.
-        room = {"atol": 0.51 if kind == "mean" else 0.051, "rtol": 0.3 if kind in ("std", "sem") else 0.001}
-        if np.allclose(values, others.agg(kind, axis=1), **room):
+        atol, rtol = 0.51 if kind == "mean" else 0.051, 0.3 if kind in ("std", "sem") else 0.001
+        if np.allclose(values, others.agg(kind, axis=1), rtol, atol):
             return True
     return False
 
@@ -119,7 +119,8 @@ def doubt_numbers(
     for name in rest:
         values = as_numbers(table[name]).dropna()
         is_on_scale = values.nunique() > 1 and values.between(numbers.min(axis=None), numbers.max(axis=None)).any()
-        if is_on_scale and not (_names.is_summary(name) or header_key(name) in _STATISTICS):
+        may_be_initials = len(name) == 2 and name.isupper() and not (values % 1).any()  # SD, in whole numbers
+        if is_on_scale and (may_be_initials or not (_names.is_summary(name) or header_key(name) in _STATISTICS)):
             reading.doubt(f"the column {name} is left out for its heading. If it holds votes, name them with --votes.")
 
 

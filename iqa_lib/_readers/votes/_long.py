@@ -5,7 +5,9 @@ import pandas as pd
 from ..._tables import to_numbers
 from ._names import ABOUT_TRIALS, CONDITIONS, is_picture, is_summary, mostly, words
 from ._reading import Reading
-from ._values import filled, to_votes
+from ._values import filled, plain, to_votes
+
+_PRACTICE = ("practice", "training", "warmup", "warm-up", "dummy")
 
 
 def from_long(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]:
@@ -38,9 +40,12 @@ def _doubt_pooling(table: pd.DataFrame, reading: Reading) -> None:
 
     shown, who = reading.headings("scene", "question", "stimulus"), reading.headings("observer")
     for name in reading.free(table) + reading.headings("reference"):
+        if len(cells := filled(table[name])) < 20 and not reading.where:
+            for cell in (cell for cell in cells if cells[1:] and plain(cell) in _PRACTICE):
+                reading.doubt(f"the rows with {cell} under {name} count. To leave them out: --where {name}=VALUE.")
         if words(name) & ABOUT_TRIALS or groups(*shown, name) == groups(*shown):
             continue
-        is_condition = bool(words(name) & CONDITIONS) or mostly(filled(table[name]), is_picture)
+        is_condition = bool(words(name) & CONDITIONS) or mostly(cells, is_picture)
         is_personal = bool(who) and groups(*who, name) == groups(*who)
         splits = not is_personal and groups(*shown, name) > 1.5 * groups(*shown)
         recurs = groups(name) <= min(len(table) / 2, 20) or groups(*shown, name) <= len(table) / 2

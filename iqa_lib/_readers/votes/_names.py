@@ -47,7 +47,7 @@ _FILLERS = _set("all overall grand of the score scores rating ratings vote votes
 _ASIDES = _set("""remark remarks comment comments note notes feedback rt timestamp duration latency elapsed ms msec sec
     secs seconds minutes dauer reaktionszeit sekunden durée duración duração durata""")
 ABOUT_TRIALS = _ASIDES | _set("""trial block session sitting run round repeat repetition rep pass day time date order
-    index experiment position side assignment hit confidence certainty""")
+    index experiment position side assignment hit confidence certainty previous prev preceding next""")
 PERSONAL = _set("age alter âge edad idade età leeftijd wiek возраст 年龄 年齢 gender")
 GRADES = _set("""very bad poor fair good excellent sehr schlecht dürftig mäßig ordentlich mittel gut ausgezeichnet très
     mauvais médiocre moyen passable assez bon muy malo mala mediocre regular aceptable bueno buena excelente star

@@ -71,9 +71,13 @@ def from_pairs(table: pd.DataFrame, sides: list[str], reading: Reading) -> tuple
         reading.doubt(f"a positive grade is taken to mean that {sides[0]} is the better. If it is not, give {swap}.")
     for name in [name for name in reading.free(table) if re.fullmatch(_COUNTS, header_key(name))][:1]:
         counts = to_numbers(table[name])
+        if (counts.diff() == 1).mean() > 0.6 and table[sides].duplicated().any():  # it numbers the trials
+            continue
         if not ((counts >= 0) & (counts % 1 == 0)).all() or counts.sum() > 1e7:
             raise reading.refuse(f"{name} does not hold numbers of votes. Correct it, or give --ignore {name}.")
-        reading.remarks.append(f"Each row counts as often as {name} says; --ignore {name} counts it once.")
+        # With observers named, a row is usually one vote.
+        say = reading.doubt if "observer" in roles else reading.remarks.append
+        say(f"Each row counts as often as {name} says; --ignore {name} counts it once.")
         votes = votes.loc[votes.index.repeat(counts.astype(int))]
     who = roles.get("observer", "one for each file" if reading.author else "not named")
     return votes, f"choice (pairs). Observers: {who}. Stimuli: {' and '.join(sides)}. Votes: {(outcomes or sides)[0]}."
