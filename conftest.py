@@ -2,12 +2,22 @@
 
 import os
 import tempfile
+from contextlib import suppress
 
 import pytest
 
 
+def _fetch_weights():
+    """The one download, before the tests go offline. Without it, those of fusion's default model skip."""
+    from iqa_lib._fusion.weights import DINOV2, WeightsMissing, read_weights
+
+    with suppress(WeightsMissing):
+        read_weights(DINOV2)
+
+
 def pytest_configure(config):
     if not hasattr(config, "workerinput"):  # parallel workers inherit the folder, and share its cache
+        _fetch_weights()
         scratch = tempfile.TemporaryDirectory(prefix="iqa-tests-")
         config.add_cleanup(scratch.cleanup)
         os.environ |= {f"IQA_{name}": f"{scratch.name}/{name.lower()}" for name in ("DATA", "CACHE", "OUT")}

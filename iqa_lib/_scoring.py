@@ -8,6 +8,7 @@ import numpy as np
 from ._cache import cached, content_digest
 from ._errors import IQAError, warn
 from ._files import cache_folder
+from ._fusion.viewing import viewed_shape
 from ._readers.images._ranges import DataRange
 from ._types import Array, ImageLike, PathLike
 from .images._color import LUMAS
@@ -15,13 +16,13 @@ from .metrics._doubts import doubts
 from .metrics._metric import Extractor, Metric
 from .metrics._picture import Picture, read_pair
 from .metrics._registry import get_extractor, get_metric
-from .metrics._viewed import viewed_shape
 
 if TYPE_CHECKING:
     from .learning import Model
 
 ModelLike: TypeAlias = "Model | PathLike | None"
 WARNING_SEPARATOR = " | "
+_VIEWED = ("_pixels", "_viewed")  # the inputs of fusion that have a viewing size
 
 
 @dataclass(frozen=True)
@@ -62,23 +63,23 @@ class Scorer:
         extractor = get_extractor(metric, **options)
         if not extractor.metric.learned and model is None:
             return cls(extractor.metric, (extractor,), None)
-        from .learning import load_model  # scikit-learn is slow to import, and formulas do without it
+        from .learning._loading import ready_model  # scikit-learn is slow to import, and formulas do without it
 
-        loaded = load_model(metric, model)
+        loaded = ready_model(metric, model)
         if extractor.options != extractor.crops:
             raise IQAError(f"The model of {extractor.metric.name} fixes its options. Give them to `extract` only.")
-        if viewing and loaded.inputs != ("_viewed",):
-            if viewing["viewing_size"] != "full":
-                raise IQAError(f"The model {loaded.name} judges pixel by pixel. Leave the viewing size out.")
-            viewing = {}
-        inputs = tuple(get_extractor(spec, **extractor.crops, **viewing) for spec in loaded.inputs)
+        if viewing.get("viewing_size", "full") != "full" and loaded.inputs[0] not in _VIEWED:
+            raise IQAError(f"The model {loaded.name} judges pixel by pixel. Leave the viewing size out.")
+        inputs = tuple(
+            get_extractor(spec, **extractor.crops, **(viewing if spec in _VIEWED else {})) for spec in loaded.inputs
+        )
         return cls(extractor.metric, inputs, loaded)
 
     @property
     def viewing_size(self) -> int | str | None:
         """The shorter side to which a larger picture is reduced, or "full". None if the metric has no such thing."""
         first = self.extractors[0]
-        return {**first.metric.options, **first.options}["viewing_size"] if first.metric.name == "_viewed" else None
+        return {**first.metric.options, **first.options}["viewing_size"] if first.metric.name in _VIEWED else None
 
     @property
     def higher_is_better(self) -> bool:

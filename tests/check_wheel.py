@@ -43,7 +43,7 @@ with tempfile.TemporaryDirectory() as scratch:
         ).stdout
 
     assert Path(run(python, "-c", "import iqa_lib; print(iqa_lib.__file__)").strip()).is_relative_to(scratch.resolve())
-    assert "iqa-lib/live" in run(iqa, "score", Path(skimage.__file__).parent / "data" / "chelsea.png")
+    assert "iqa-lib/" in run(iqa, "score", Path(skimage.__file__).parent / "data" / "chelsea.png")
     assert Path(run(iqa, "reproduce", "01", "--quick").strip()).samefile(scratch / "figures" / "index.html")
     entry_page = (scratch / "figures" / "index.html").read_text(encoding="utf-8")
     assert "your quick run" in entry_page and entry_page.count("front-figure") == len(

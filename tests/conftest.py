@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from support import shared
 
 from iqa_lib import load_database
+from iqa_lib._fusion.weights import DINOV2, WeightsMissing, _path
 from iqa_lib.cli import main
 from iqa_lib.images import photograph
 
@@ -37,6 +38,15 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session")
 def demo():
     return load_database("demo")
+
+
+@pytest.fixture(scope="session")
+def dinov2():
+    """The file of the weights that fusion's default model needs."""
+    try:
+        return _path(DINOV2, os.environ.get("IQA_WEIGHTS", ""), offline=True)
+    except WeightsMissing:
+        pytest.skip("needs the weights of facebook/dinov2-small, which could not be fetched from the hub")
 
 
 @pytest.fixture

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._errors import IQAError
+from .._fusion.viewing import VIEWING_SIZE
 from .._parallel import parallel_map
 from .._readers.images._formats import unread_by_name
 from .._readers.images._ranges import DataRange
 from .._scoring import WARNING_SEPARATOR, Diagnosis, Scorer
 from ..metrics._maps import LOCAL_METRICS
 from ..metrics._picture import read_pair
-from ..metrics._viewed import VIEWING_SIZE
 from ._inputs import Input, Inputs
 from ._map_files import MapFolder, write_map
 from ._output import Complaints

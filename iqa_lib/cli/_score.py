@@ -14,8 +14,6 @@ from ._picking import Pick, print_paths
 if TYPE_CHECKING:
     from .._scoring import Scorer
 
-_FIRST_FUSION = "iqa-lib/live"
-
 
 class ScoreFormat(StrEnum):
     table = "table"
@@ -95,7 +93,7 @@ def score(
     from ._batch import Scoring, score_inputs
     from ._inputs import Inputs, expand_wildcards, read_lists
     from ._map_files import MapFolder
-    from ._score_file import PRINTED_COLUMNS, ScoreFile, models_in
+    from ._score_file import PRINTED_COLUMNS, ScoreFile
     from ._score_table import print_table
     from ._summary import Summary
 
@@ -119,9 +117,9 @@ def score(
     names = list(dict.fromkeys(metric or implied or (["psnr", "ssim"] if has_references else ["fusion"])))
     models = choose_models(names, model or [], data)
     crops = {"crop_border": crop_border, "crop_to_common": "centre" if crop_to_centre else crop_to_common}
-    if output and "fusion" in names and "fusion" not in models and models_in(output, "fusion") == {_FIRST_FUSION}:
-        note(f"{output}: was begun with fusion's first model, {_FIRST_FUSION}, and goes on with it.")
-        models |= choose_models(["fusion"], [_FIRST_FUSION], data)
+    for name in names:
+        if output and name.partition(":")[0] == "fusion" and name not in models:
+            models |= choose_models([name], _fusion_that_began(output, name), data)
     scorers = {name: _scorer(name, models.get(name), crops, viewing_size) for name in names}
     compared = any(scorer.metric.needs_reference for scorer in scorers.values())
     _check_fit(scorers, has_references, bool(mask), bool(maps), bool(viewing_size))
@@ -180,6 +178,19 @@ def score(
         raise Exit(1)
 
 
+def _fusion_that_began(output: Path, metric: str) -> list[str]:
+    """The shipped model that a score file goes on with, if it has one."""
+    from ..learning._loading import FUSION_MODELS
+    from ._score_file import models_in
+
+    default, *others = FUSION_MODELS
+    earlier = models_in(output, metric)
+    if len(earlier) == 1 and earlier <= set(others):
+        note(f"{output}: was begun with fusion's model {min(earlier)}, and goes on with it.")
+        return list(earlier)
+    return [default] if default in earlier else []  # by name, so that no other model stands in for it
+
+
 def _white(text: str | None) -> float | str | None:
     from .._readers.images._ranges import checked_range
 
@@ -209,9 +220,9 @@ def _check_fit(scorers: "dict[str, Scorer]", references: bool, mask: bool, maps:
 
 def _scorer(name: str, model: Any, crops: dict[str, Any], viewing_size: str | None) -> "Scorer":
     """An option that is written into the metric's name goes before the flag."""
+    from .._fusion.viewing import viewed_shape
     from .._scoring import Scorer
     from ..metrics._registry import get_extractor
-    from ..metrics._viewed import viewed_shape
 
     written = get_extractor(name)
     unset = written.metric.options.keys() - written.options.keys()

@@ -1,18 +1,26 @@
 """Find the model that a caller means."""
 
+import os
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 
-from .._errors import IQAError
+from .._errors import IQAError, warn
 from .._files import data_folder
+from .._fusion.weights import EFFICIENTNET, NETWORK_OF, WeightsMissing, is_at_hand, read_weights
 from .._types import PathLike
 from ..metrics import get_metric
 from ._model import Model, read_model
 
 _WEIGHTS = Path(__file__).parent / "weights"
-# Where a metric has several shipped models: their files by name, the default first.
-_SHIPPED = {"fusion": {"iqa-lib/live+live_wild": "fusion_wild.npz", "iqa-lib/live": "fusion.npz"}}
+# The files of fusion's shipped models, by name. The first is the default, and the next two are its experts.
+FUSION_MODELS = {
+    "iqa-lib/two-experts": "fusion_two_experts.npz",
+    "iqa-lib/pixels": "fusion_two_experts.npz",
+    "iqa-lib/picture": "fusion_two_experts.npz",
+    "iqa-lib/live+live_wild": "fusion_wild.npz",
+    "iqa-lib/live": "fusion.npz",
+}
 
 
 def load_model(metric: str, model: Model | PathLike | None = None) -> Model:
@@ -20,10 +28,17 @@ def load_model(metric: str, model: Model | PathLike | None = None) -> Model:
 
     Parameters
     ----------
+    metric
+        A learned metric's name.
     model
-        None for the one shipped with the package; a shipped one's name, such as "iqa-lib/live" for the first
+        None for the one shipped with the package; a shipped one's name, such as "iqa-lib/pixels" for the fast
         model of fusion; "authors" for the authors' own, from the data folder;
         the path of an .npz file from ``iqa train``; or the path of the authors' files.
+
+    Returns
+    -------
+    Model
+        To pass to ``score`` as ``model=``. Loading one downloads nothing.
 
     Examples
     --------
@@ -38,16 +53,43 @@ def load_model(metric: str, model: Model | PathLike | None = None) -> Model:
         if not path.exists():
             fix = "Run `iqa data fetch authors-models`." if model == "authors" else "Give a model's path, or 'authors'."
             raise IQAError(f"{path}: no such file or folder, so there is no {entry.name} model. {fix}")
-        model = _read(entry.name, path.absolute(), path.stat().st_mtime_ns)
+        name, model = str(model), _read(entry.name, path.absolute(), path.stat().st_mtime_ns)
+        if name == "iqa-lib/pixels":
+            model = replace(
+                model, name=name, inputs=model.inputs[:1], estimator=model.estimator.pixel_expert(), note=""
+            )
+        elif name == "iqa-lib/picture":
+            model = replace(model, name=name, estimator=model.estimator.picture_expert(), note="")
     if model.metric != entry.name:
         raise IQAError(f"The model {model.name} is one of {model.metric}, not {entry.name}. Ask for that metric.")
     return model
 
 
+def ready_model(metric: str, model: Model | PathLike | None) -> Model:
+    """As ``load_model``, with its network's weights at hand. Only a default gives way to another model."""
+    if model is None and get_metric(metric).name == "fusion":
+        return _default_fusion(os.environ.get("IQA_WEIGHTS"))
+    loaded = load_model(metric, model)
+    for network in filter(None, map(NETWORK_OF.get, loaded.inputs)):
+        read_weights(network)
+    return loaded
+
+
+@cache
+def _default_fusion(weights_folder: str | None) -> Model:
+    """Chosen once, so that one run's scores never come from two models."""
+    try:
+        return ready_model("fusion", load_model("fusion"))
+    except WeightsMissing as reason:
+        name = "iqa-lib/live+live_wild" if is_at_hand(EFFICIENTNET) else "iqa-lib/pixels"
+        warn(f"fusion uses {name}, the best model at hand, whose scores differ from its default's. {reason}")
+        return ready_model("fusion", name)
+
+
 def _path_of(metric: str, model: PathLike | None) -> Path:
     if model == "authors":
         return data_folder()
-    files = _SHIPPED.get(metric, {})
+    files = FUSION_MODELS if metric == "fusion" else {}
     if str(model) in files:
         return _WEIGHTS / files[str(model)]
     default = _WEIGHTS / next(iter(files.values()), f"{metric}.npz")

@@ -22,13 +22,15 @@ from .._types import Array, PathLike
 _FORMAT, _VERSION = "iqa-model", 1
 # Each class's module, imported only for a model that has it: most need scikit-learn, which is slow to import.
 _STORABLE = {
-    "FusionNetwork": "._fusion",
-    "FusionOfExperts": "._fusion",
+    "FusionNetwork": ".._fusion.experts",
+    "FusionOfExperts": ".._fusion.gated",
     "LinearCombination": "._linear_combination",
     "LogisticMapping": "._mapping",
+    "PixelExpert": ".._fusion.experts",
     "PristineGaussian": "._pristine",
     "SupportVectorClassifier": "._support_vectors",
     "SupportVectorRegressor": "._support_vectors",
+    "TwoExperts": ".._fusion.experts",
     "TwoStageRegressor": "._two_stage",
 }
 

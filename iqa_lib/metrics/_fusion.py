@@ -1,26 +1,13 @@
-"""The features of fusion, this project's own no-reference metric."""
+"""What the models of fusion, this project's own blind metric, read. Its insides are in `iqa_lib._fusion`.
+
+The hand-made features are built from other metrics of this package, so they are imported on first use.
+"""
 
 import numpy as np
 
-from .._jit import kernel
-from .._types import Array, Grey, Pixels
-from ..images._color import compact_grey, mix_channels
-from ..images._resizing import resize
-from ._block_dct import BLOCKS, gather_blocks, transform_blocks
-from ._brisque import scale_features
-from ._gbim import gbim
-from ._gmlog import gmlog_features
-from ._immerkaer import immerkaer_noise
-from ._jpeg_quality import jpeg_features
-from ._marziliano import edge_widths
-from ._metric_q import metric_q
-
-_QUANTILES = np.array([0.03, 0.15, 0.5, 0.85, 0.97])
-_OPPONENTS = ((0.5, 0.0, -0.5), (-0.25, 0.5, -0.25))
-_DIAGONALS = np.add.outer(np.arange(8), np.arange(8)).ravel()
-_BANDS = np.array([(low <= _DIAGONALS) & (high >= _DIAGONALS) for low, high in ((1, 2), (3, 4), (5, 7), (8, 14))], "f4")
-_SIZES = (0.7, 1.9, 4.9, 12.1, 30.1)
-_MOST_BLOCKS = 4096  # an even sample of that many is enough for the DCT's statistics
+from .._fusion.efficientnet import efficientnet_features
+from .._fusion.viewing import VIEWING_SIZE, varied_tiles, viewed
+from .._types import Array, Pixels
 
 
 def fusion_features(image: Pixels) -> Array:
@@ -29,105 +16,21 @@ def fusion_features(image: Pixels) -> Array:
     The default model reads these, some of tone and colour, and a pretrained network's. docs/fusion.md says how it
     was trained and tested.
     """
-    compact = compact_grey(image)
-    full, half = compact.astype(float, copy=False), resize(compact, 0.5)
-    planes = (full, half, resize(half, 0.5))
-    return np.concatenate(
-        [_naturalness(row) for row in scale_features([compact, *planes[1:]], replicate=True)]
-        + [np.sqrt(gmlog_features(plane)) for plane in planes[:2]]
-        + [
-            _single_distortions(compact, full, half),
-            _local_energies(planes),
-            _dct_sparsity(full, 0),
-            _dct_sparsity(full, 4),
-        ]
-        + [_colour(image)]
-    )
+    from .._fusion.hand_made import hand_made_features
+
+    return hand_made_features(image)
 
 
-def _naturalness(features: Array) -> Array:
-    """BRISQUE's fits, averaged over the directions that a quarter turn exchanges."""
-    alpha, eta, left, right = features[2:].reshape(2, 2, 4).mean(axis=1).T
-    return np.concatenate([np.log(np.concatenate([features[:2], alpha, left, right]) + 1e-4), eta])
+def pixel_features(image: Pixels, *, viewing_size: int | str = VIEWING_SIZE) -> Array:
+    """At the viewing size: 16 features of tone and colour, and the 222 hand-made ones, averaged over tiles."""
+    from .._fusion.hand_made import tone_and_colour
+
+    pixels = viewed(image, viewing_size)
+    return np.append(tone_and_colour(pixels), np.mean([fusion_features(tile) for tile in varied_tiles(pixels)], axis=0))
 
 
-def _single_distortions(compact: Pixels, full: Grey, half: Grey) -> Array:
-    B, A, Z = jpeg_features(full)
-    widths = [(total + 20) / (edges + 1) for total, edges in (edge_widths(full, False), edge_widths(half, False))]
-    measures = [B, max(A, 0), immerkaer_noise(full), metric_q(full), metric_q(half), *widths]
-    return np.append(np.log(np.array(measures) + 0.1), [np.log(min(gbim(compact), 50) + 0.1), Z])
-
-
-def _local_energies(planes: tuple[Grey, ...]) -> Array:
-    """Noise lifts the quietest blocks, and blur drains the finest scale of the busiest ones."""
-    down, across = (n // 16 for n in planes[0].shape)
-    maps = np.vstack([_block_energies(plane, 16 >> k, down, across) for k, plane in enumerate(planes)])
-    logs = np.log(maps + 0.05)
-    fine, coarse = logs[::2], logs[1::2]
-    ratios = np.vstack([fine[0] - coarse[0], coarse[0] - coarse[1], coarse[1] - coarse[2]])
-    by_activity = np.array_split(np.vstack([fine[:1], ratios])[:, np.argsort(coarse[2], kind="stable")], 4, axis=1)
-    quantiles = np.quantile(np.vstack([fine, coarse[2:], ratios]), _QUANTILES, axis=1)
-    return np.concatenate([quantiles.ravel(), *(quarter.mean(axis=1) for quarter in by_activity)])
-
-
-@kernel
-def _block_energies(plane: Grey, side: int, down: int, across: int) -> Array:
-    """For each block, the root mean square of the second difference along both axes, and of the gradient."""
-    height, width = plane.shape
-    energies, sums = np.zeros((2, down * across)), np.zeros((2, width))
-    for block_row in range(down):
-        sums[:] = 0.0
-        for i in range(block_row * side, (block_row + 1) * side):
-            centre = min(max(i, 1), height - 2)
-            a, b, c = plane[centre - 1], plane[centre], plane[centre + 1]
-            for j in range(width - 2):
-                corners, sides = a[j] + a[j + 2] + c[j] + c[j + 2], a[j + 1] + b[j] + b[j + 2] + c[j + 1]
-                sums[0, j] += (corners - 2 * sides + 4 * b[j + 1]) ** 2 / 36
-            for j in range(width - 2):
-                sums[1, j] += ((b[j + 1] - b[j]) ** 2 + (b[j + 1] - a[j + 1]) ** 2) / 4
-        for n in range(across):
-            start, stop = max(n * side - 1, 0), min((n + 1) * side - 1, width - 2)
-            for k in range(2):
-                total = 0.0
-                for j in range(start, stop):
-                    total += sums[k, j]
-                energies[k, block_row * across + n] = np.sqrt(total / (side * (stop - start)))
-    return energies
-
-
-def _dct_sparsity(plane: Grey, offset: int) -> Array:
-    """The share of DCT coefficients over five sizes in four bands. JPEG empties them on its grid only."""
-    down, across = ((n - offset) // 8 for n in plane.shape)
-    step = max(1, int(np.sqrt(down * across / _MOST_BLOCKS)))
-    counts = _count_coefficients(plane, offset, down, across, step)
-    shares = counts / (len(range(0, down, step)) * len(range(0, across, step)))
-    return np.sqrt(shares @ _BANDS.T / _BANDS.sum(axis=1)).ravel()
-
-
-@kernel
-def _count_coefficients(plane: Grey, offset: int, down: int, across: int, step: int) -> Array:
-    counts, blocks, scratch = np.zeros((len(_SIZES), 64)), np.zeros((64, BLOCKS)), np.zeros((64, BLOCKS))
-    for row in range(0, down, step):
-        for first in range(0, across, BLOCKS * step):
-            count = min(BLOCKS, (across - first + step - 1) // step)
-            gather_blocks(plane, offset + 8 * row, offset + 8 * first, count, 8 * step, blocks)
-            transform_blocks(blocks, count, scratch)
-            for k in range(64):
-                a = b = c = d = e = 0
-                for n in range(count):
-                    size = abs(blocks[k, n])
-                    a, b, c = a + (size > _SIZES[0]), b + (size > _SIZES[1]), c + (size > _SIZES[2])
-                    d, e = d + (size > _SIZES[3]), e + (size > _SIZES[4])
-                for limit, over in enumerate((a, b, c, d, e)):
-                    counts[limit, k] += over
-    return counts
-
-
-def _colour(image: Pixels) -> Array:
-    down, across = (n // 16 for n in image.shape[:2])
-    energies = np.zeros((4, down * across))
-    for weights in _OPPONENTS if image.ndim == 3 else ():
-        plane = mix_channels(image, weights)
-        energies[:2] += _block_energies(plane, 16, down, across)
-        energies[2:] += _block_energies(resize(plane, 0.5), 8, down, across)
-    return np.quantile(np.log(energies + 0.2), _QUANTILES[1:4], axis=1).ravel()
+def viewed_features(image: Pixels, *, viewing_size: int | str = VIEWING_SIZE) -> Array:
+    """The same, and then EfficientNet-Lite0's, for the models that were trained on those."""
+    pixels = viewed(image, viewing_size)
+    network = np.mean([efficientnet_features(tile) for tile in varied_tiles(pixels)], axis=0)
+    return np.append(pixel_features(pixels, viewing_size="full"), network)

@@ -90,8 +90,8 @@ class Extractor:
 
     @property
     def title(self) -> str:
-        """The name for messages. Only fusion's model reads the private extractor."""
-        return "fusion" if self.metric.name == "_viewed" else self.metric.name
+        """The name for messages. Only fusion's models read these private extractors."""
+        return "fusion" if self.metric.name in ("_pixels", "_dinov2", "_viewed") else self.metric.name
 
     @property
     def crops(self) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from functools import partial, wraps
 from typing import Any
 
 from .._errors import IQAError, unknown
+from .._fusion.dinov2 import dinov2_features
 from .._types import Pixels
 from ..images._reading import public_form
 from ._biqi import biqi_features
@@ -13,7 +14,7 @@ from ._brisque import brisque_features
 from ._color_iqm import color_iqm_features
 from ._diivine import diivine_features
 from ._fsim import fsim, fsimc
-from ._fusion import fusion_features
+from ._fusion import fusion_features, pixel_features, viewed_features
 from ._gbim import gbim
 from ._gmlog import gmlog_features
 from ._gmsd import gmsd
@@ -30,7 +31,6 @@ from ._psnr import psnr
 from ._psnr_hvs import psnr_ha, psnr_hma, psnr_hvs, psnr_hvs_m
 from ._spectral_blockiness import spectral_blockiness
 from ._ssim import ssim
-from ._viewed import viewed_features
 from ._vifp import vifp
 
 HIGHER, LOWER = True, False
@@ -75,7 +75,9 @@ _BUILT_IN = (
     _learned("lc_nj", lc_nj_features, HIGHER, "about 0 to 100", 24, "Corchs and Gasparini 2017", _takes_bytes=True),
     _learned("color_iqm", color_iqm_features, HIGHER, "about 0 to 9", 9, "Xu, Zhu, Luo and Qu", color=True),
     _learned("fusion", fusion_features, HIGHER, "0 to 100", 64, "this project", color=True),
-    # Unlisted: the inputs of fusion's default model and of the authors' BIQI model.
+    # Unlisted: the inputs of fusion's models and of the authors' BIQI model.
+    Metric("_pixels", pixel_features, HIGHER, "", 64, "this project", color=True),
+    Metric("_dinov2", dinov2_features, HIGHER, "", 64, "Oquab et al. 2024", color=True),
     Metric("_viewed", viewed_features, HIGHER, "", 64, "this project", color=True),
     Metric("_jpeg_refitted", jpeg_quality_refitted, LOWER, "about 0 to 100", 16, "Moorthy and Bovik 2010"),
 )

@@ -13,10 +13,10 @@ _LEAST_SIDE = 224  # leaves a view large enough for MS-SSIM
 
 
 def plain_view(image: Array, rng: Generator) -> Array:
-    """A crop, perhaps mirrored, which keeps the rating of a photograph about as it is."""
-    height, width = (min(400, n // 16 * 16) for n in image.shape[:2])
-    top, left = rng.integers(image.shape[0] - height + 1), rng.integers(image.shape[1] - width + 1)
-    return np.ascontiguousarray(image[top : top + height, left : left + width][:, :: rng.choice([-1, 1])])
+    """All or most of the picture, on its JPEG grid, which keeps the rating of a photograph as it is."""
+    height, width = (min(512, n // 16 * 16) for n in image.shape[:2])
+    top, left = (16 * rng.integers((have - want) // 16 + 1) for have, want in zip(image.shape, (height, width)))
+    return np.ascontiguousarray(image[top : top + height, left : left + width])
 
 
 def random_view(image: Array, rng: Generator) -> Array:

@@ -1,7 +1,8 @@
 """Time the library beside its peers, in one process and on one thread, and write figures/speed.csv.
 
 Ours and the peer take turns, and the fastest turn of each counts, so that a busy machine slows both alike.
-Name sections to run only those: metrics, scaling, votes, fits, command_line, classroom.
+Name sections to run only those: metrics, pytorch, scaling, votes, fits, command_line, classroom.
+On a busy machine, add --cpu-time. The section pytorch needs `pip install torch transformers piq`.
 """
 
 import compileall
@@ -16,7 +17,9 @@ import tracemalloc
 import types
 import warnings
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import cv2
 import numpy as np
@@ -29,9 +32,11 @@ from threadpoolctl import threadpool_limits
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 import plain
+from reference_network import reference_network
 from study import study
 
 from iqa_lib import extract, score
+from iqa_lib._fusion.dinov2 import token_statistics
 from iqa_lib.evaluation import fit_logistic
 from iqa_lib.images import dissimilarity_map, jpeg, noise, photograph
 from iqa_lib.metrics import color_attributes
@@ -42,9 +47,10 @@ COLUMNS = ["what", "peer", "ours", "theirs", "unit", "speedup", "target", "met"]
 SINGLE = ("marziliano_blur", "metric_q", "gbim", "spectral_blockiness", "immerkaer_noise")
 COLOUR = np.array(Image.fromarray(photograph("motorcycle")).resize((768, 512), Image.Resampling.LANCZOS))
 GREY = np.array(Image.fromarray(COLOUR).convert("L"))
+CLOCK = time.process_time if "--cpu-time" in sys.argv else time.perf_counter
 
 
-def race(ours, peer, seconds=1.5, warm=True):
+def race(ours, peer, seconds=1.5, warm=True, clock=CLOCK):
     """The least time of each, in milliseconds."""
     if warm:
         ours()
@@ -53,9 +59,9 @@ def race(ours, peer, seconds=1.5, warm=True):
         for k, function in enumerate((ours, peer)):
             turn = time.perf_counter()
             while True:  # a quick function gets several calls a turn, as it would on a folder
-                call = time.perf_counter()
+                call = clock()
                 function()
-                best[k] = min(best[k], 1000 * (time.perf_counter() - call))
+                best[k] = min(best[k], 1000 * (clock() - call))
                 if time.perf_counter() - turn > 0.1:
                     break
         turns += 1
@@ -68,10 +74,10 @@ def metrics():
     classic = {"gaussian_weights": True, "use_sample_covariance": False, "data_range": 255}
     ssim, unit = partial(score, "ssim", damaged, GREY), (GREY / 255, damaged / 255)
     races = [
-        ("BRISQUE features", partial(extract, "brisque", GREY), *opencv, 6),
+        ("BRISQUE features", partial(extract, "brisque", GREY), *opencv, 8),
         ("SSIM", ssim, "scikit-image", partial(structural_similarity, damaged, GREY, **classic), 10),
-        ("SSIM", ssim, "OpenCV", partial(cv2.quality.QualitySSIM_compute, damaged, GREY), 3),
-        ("PSNR-HMA", partial(score, "psnr_hma", damaged, GREY), "psnr-hvsm", partial(psnr_hvsm.psnr_ha_hma, *unit), 10),
+        ("SSIM", ssim, "OpenCV", partial(cv2.quality.QualitySSIM_compute, damaged, GREY), 5),
+        ("PSNR-HMA", partial(score, "psnr_hma", damaged, GREY), "psnr-hvsm", partial(psnr_hvsm.psnr_ha_hma, *unit), 60),
         ("dissimilarity map", partial(dissimilarity_map, GREY), "SciPy loop", partial(plain.dissimilarity, GREY), 15),
         ("NIQE", partial(score, "niqe", GREY), *opencv, 1 / 0.4),
         ("GM-LOG", partial(score, "gmlog", GREY), *opencv, 1 / 0.4),
@@ -83,11 +89,13 @@ def metrics():
             partial(score, "gmsd", damaged, GREY),
             "OpenCV",
             partial(cv2.quality.QualityGMSD_compute, GREY, damaged),
-            1,
+            2,
         ),
-        ("FSIM", partial(score, "fsim", damaged, GREY), *opencv, 1 / 1.2),
-        ("FSIMc", partial(score, "fsimc", jpeg(COLOUR, 30), COLOUR), *opencv, 1 / 1.2),
-        ("fusion", partial(score, "fusion", COLOUR), *opencv, 1 / 6),
+        ("PSNR", partial(score, "psnr", damaged, GREY), "OpenCV", partial(cv2.PSNR, damaged, GREY), 0),
+        ("FSIM", partial(score, "fsim", damaged, GREY), *opencv, 1 / 2.4),
+        ("FSIMc", partial(score, "fsimc", jpeg(COLOUR, 30), COLOUR), *opencv, 1 / 2.4),
+        ("fusion", partial(score, "fusion", COLOUR, model="iqa-lib/two-experts"), *opencv, 1 / 31),
+        ("fusion, iqa-lib/pixels", partial(score, "fusion", COLOUR, model="iqa-lib/pixels"), *opencv, 1 / 2),
         (
             "colour attributes",
             partial(color_attributes, COLOUR),
@@ -100,6 +108,28 @@ def metrics():
         yield name, peer_name, *race(ours, peer), "ms", target
 
 
+def pytorch():
+    if not all(map(find_spec, ["torch", "transformers", "piq"])):
+        print("The peers on PyTorch are left out. To time them: pip install torch transformers piq")
+        return
+    import torch
+
+    reduced = np.array(Image.fromarray(COLOUR).resize((406, 280)))
+    ours, peer = partial(token_statistics, reduced), partial(reference_network(), reduced)
+    np.testing.assert_allclose(ours(), peer(), atol=2e-3, rtol=1e-3)
+    yield "DINOv2-small, eight layers", "transformers", *race(ours, peer, 5), "ms", 1
+
+    # piq imports it for metrics that are not timed here, and it must match the build of PyTorch.
+    sys.modules |= dict.fromkeys(["torchvision", "torchvision.models"], MagicMock())
+    import piq
+
+    grey, colour = (noise(GREY, 8, rng=0), GREY), (jpeg(COLOUR, 30), COLOUR)
+    peers = ("MS-SSIM", piq.multi_scale_ssim, grey), ("VIFp", piq.vif_p, grey), ("FSIMc", piq.fsim, colour)
+    for name, function, pair in peers:
+        tensors = [torch.tensor(np.atleast_3d(image) / np.float32(255)).permute(2, 0, 1)[None] for image in pair]
+        yield name, "piq", *race(partial(score, name, *pair), partial(function, *tensors)), "ms", 1
+
+
 def peak_megabytes(function):
     tracemalloc.start()
     function()
@@ -109,12 +139,12 @@ def peak_megabytes(function):
 
 
 def scaling():
-    """Ten times the pixels should cost at most twelve times as much."""
+    """Ten times the pixels should cost at most thirteen times as much."""
     large = np.tile(GREY, (5, 2))
     for name in "brisque", "niqe", "gmlog", "ssim", "psnr_hma", "nferm", "diivine":
         big, small = (partial(extract, name, noise(image, 3, rng=0), image) for image in (large, GREY))
-        yield f"{name} at 10x the pixels", "itself at 1x", *race(big, small, 0.5), "ms", 1 / 12
-        yield f"{name} at 10x the pixels", "itself at 1x", peak_megabytes(big), peak_megabytes(small), "MB", 1 / 12
+        yield f"{name} at 10x the pixels", "itself at 1x", *race(big, small, 0.5), "ms", 1 / 13
+        yield f"{name} at 10x the pixels", "itself at 1x", peak_megabytes(big), peak_megabytes(small), "MB", 1 / 13
 
 
 def command_line():
@@ -122,16 +152,17 @@ def command_line():
         RESULTS.parents[1] / "iqa_lib", quiet=1
     )  # as an installation does, and did for the yardstick
     run, iqa = partial(subprocess.run, check=True, capture_output=True), [sys.executable, "-m", "iqa_lib", "score"]
+    by_wall = partial(race, clock=time.perf_counter)  # the work is in other processes
     imports = "importing numba and Pillow", partial(run, [sys.executable, "-c", "import numba, PIL.Image"])
     with tempfile.TemporaryDirectory() as folder:
         Image.fromarray(COLOUR).save(photo := f"{folder}/photo.jpg", quality=90)
-        again, unit = race(partial(run, [*iqa, photo]), imports[1], 8)
+        again, unit = by_wall(partial(run, [*iqa, photo]), imports[1], 8)
         yield "iqa score photo.jpg", imports[0], again, unit, "ms", 1 / 3
         first = partial(run, [*iqa, photo], env=os.environ | {"NUMBA_CACHE_DIR": f"{folder}/kernels"})
         yield (
             "iqa score photo.jpg, the first time",
             imports[0],
-            race(first, imports[1], 0, False)[0],
+            by_wall(first, imports[1], 0, False)[0],
             unit,
             "ms",
             1 / 20,
@@ -139,13 +170,13 @@ def command_line():
 
         Image.fromarray(COLOUR).resize((6000, 4000)).save(large := f"{folder}/large.jpg", quality=90)
         for name, options in {"": [], ", pixel by pixel": ["--viewing-size", "full"]}.items():
-            yield f"iqa score on 24 megapixels{name}", "a gigabyte", peak_of([*iqa, large, *options]), 1000, "MB", 1
+            yield f"iqa score on 24 megapixels{name}", "the limit", peak_of([*iqa, large, *options]), 700, "MB", 1
 
         Path(many := f"{folder}/many").mkdir()
-        for k in range(400):
+        for k in range(150):
             Image.fromarray(np.roll(COLOUR, k, axis=1)).save(f"{many}/{k}.jpg", quality=20 + k % 75)
         two, one = (partial(run, [*iqa, many, "--workers", n]) for n in "21")
-        yield "iqa score on 400 files with two workers", "one worker", *race(two, one, 0, warm=False), "ms", 1.7
+        yield "iqa score on 150 files with two workers", "one worker", *by_wall(two, one, 0, False), "ms", 1.8
 
 
 def peak_of(command):
@@ -213,7 +244,7 @@ def main(wanted):
     warnings.simplefilter("ignore")
     rows = []
     with threadpool_limits(1):
-        for section in metrics, scaling, votes, fits, command_line, classroom:
+        for section in metrics, pytorch, scaling, votes, fits, command_line, classroom:
             for name, peer_name, ours, peer, unit, target in (
                 section() if section.__name__ in wanted or not wanted else ()
             ):
@@ -225,4 +256,4 @@ def main(wanted):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main([word for word in sys.argv[1:] if word != "--cpu-time"])

@@ -31,22 +31,23 @@ def test_niqe_learns_what_it_is_shown():
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
-def test_fusion_trains_and_held_out_scenes_have_no_say(demo):
-    real = demo[demo.scene.isin(PHOTOGRAPHS[3:5]) & (demo.distortion == "blur")].assign(reference=None)
-    data = fusion_data(demo[demo.scene.isin(PHOTOGRAPHS[:3])], real.assign(scene=real.name), 0, views=(plain_view,))
+def test_fusion_trains_and_held_out_scenes_have_no_say(demo, dinov2):
+    few = demo[demo.distortion.isin(["blur", "noise"]) & demo.level.isin([1, 3, 5])]  # the network takes its time
+    real = few[few.scene.isin(PHOTOGRAPHS[3:5]) & (few.distortion == "blur")].assign(reference=None)
+    data = fusion_data(few[few.scene.isin(PHOTOGRAPHS[:3])], real.assign(scene=real.name), 0, views=(plain_view,))
     without = ["cat", real.name.iloc[0]]
     held_out = data.table.scene.isin(without)
-    predicted = data.fit(without, members=1).predict(data.features)
-    rated = held_out & (data.table.origin == "laboratory")
-    assert srocc(predicted[rated], -data.table.impairment[rated]) > 0.5
+    predicted = data.fit(without, members=1).predict(data.rated)
+    rated = data.table[held_out & (data.table.origin == "laboratory")]
+    assert srocc(predicted[rated.index], -rated.impairment) > 0.5
     data.table.loc[held_out, ["impairment", "gmsd", "vifp"]] = 0
-    np.testing.assert_array_equal(data.fit(without, members=1).predict(data.features), predicted)
+    np.testing.assert_array_equal(data.fit(without, members=1).predict(data.rated), predicted)
 
 
-def test_fusion_learns_a_taste_from_photographs_without_references(demo):
+def test_fusion_learns_a_taste_from_photographs_without_references(demo, dinov2):
     """These observers like blur, which the shipped model does not."""
     blurred = demo[(demo.distortion == "blur") & demo.level.isin([1, 3, 5])].assign(reference=None)
-    model = train("fusion", blurred[blurred.scene.isin(PHOTOGRAPHS[:8])].assign(score=lambda rows: rows.level))
+    model = train("fusion", blurred[blurred.scene.isin(PHOTOGRAPHS[:5])].assign(score=lambda rows: rows.level))
     model.save("mine.npz")
     new = blurred[blurred.scene.isin(PHOTOGRAPHS[8:10])]
     assert srocc(score_images(new, "fusion", "mine.npz"), new.level) > 0.7

@@ -1,18 +1,15 @@
 import json
-import subprocess
-import sys
 from importlib.resources import files
-from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw
-from support import FIXTURES, save
+from support import save
 
-from iqa_lib import IQAError, IQAWarning, diagnose, extract, score
+from iqa_lib import IQAWarning, diagnose, score
 from iqa_lib.images import blur, jpeg, jpeg2000, noise, photograph, render
-from iqa_lib.metrics._network import network_features
-from iqa_lib.metrics._network_weights import read_weights
+
+pytestmark = pytest.mark.usefixtures("dinov2")
 
 
 @pytest.fixture(scope="module")
@@ -34,6 +31,12 @@ def unseen():
 def test_the_score_falls_along_a_ladder(unseen, step):
     scores = [diagnose(image).score for image in [unseen] + [step(unseen, k) for k in range(4)]]
     assert np.all(np.diff([100, *scores, 0]) < 0)
+
+
+def test_each_expert_scores_alone(cat):
+    results = [diagnose(blur(cat, 2), model=f"iqa-lib/{name}") for name in ("two-experts", "pixels", "picture")]
+    assert len({result.score for result in results}) == len({result.model for result in results}) == 3
+    assert all(result.score < score("fusion", cat, model=result.model) - 10 for result in results)
 
 
 def test_it_names_the_distortion():
@@ -62,16 +65,6 @@ def test_it_warns_about_a_screenshot():
         score("fusion", page)
 
 
-def test_the_network_gives_pytorchs_features(cat):
-    np.testing.assert_allclose(network_features(cat), np.load(FIXTURES / "efficientnet_cat.npy"), atol=1e-3)
-
-
-def test_other_weights_are_refused_unread():
-    Path("weights.pth").write_bytes(b"cbuiltins\nprint\n.")
-    with pytest.raises(IQAError, match="weights.pth.*force-reinstall"):
-        read_weights(Path("weights.pth"))
-
-
 def test_a_photograph_scores_alike_at_any_large_size_and_the_size_is_named(iqa):
     large = Image.fromarray(photograph("motorcycle")).resize((4446, 3000), Image.Resampling.LANCZOS)
     small = large.resize((1482, 1000), Image.Resampling.LANCZOS)
@@ -83,25 +76,3 @@ def test_a_photograph_scores_alike_at_any_large_size_and_the_size_is_named(iqa):
     [row] = json.loads(iqa("score", "small.png", "--viewing-size", "full", "--format", "json").out)
     assert row["note"] == "pixel by pixel" and row["score"] < results[1].score - 2  # enlarged, it is soft
     assert "viewing size" in iqa("score", "small.png", "--viewing-size", "big").err
-
-
-def test_the_first_model_keeps_its_name_its_features_and_its_scores():
-    image = FIXTURES / "chelsea_jpeg.png"
-    assert extract("fusion", image).shape == (222,)
-    assert score("fusion", image, model="iqa-lib/live") == pytest.approx(71.14105, abs=1e-4)  # from the first release
-    assert diagnose(image).model == "iqa-lib/live+live_wild"
-
-
-def test_a_score_file_that_the_first_model_began_goes_on_with_it(iqa, cat):
-    save(cat, "photos/a.png"), save(blur(cat, 2), "photos/b.png")
-    header = "image,reference,metric,model,score,better,distortions,warning\n"
-    Path("scores.csv").write_text(f"{header}{Path('photos/a.png')},,fusion,iqa-lib/live,50.0,higher,none 90%,\n")
-    assert "1 rows added to 1" in iqa("score", "photos", "--output", "scores.csv").err
-    assert Path("scores.csv").read_text().count(",iqa-lib/live,") == 2
-
-
-def test_scoring_does_not_import_scikit_learn(cat):
-    save(cat, "cat.png")
-    command = [sys.executable, "-X", "importtime", "-m", "iqa_lib", "score", "cat.png"]
-    imported = subprocess.run(command, check=True, capture_output=True, text=True).stderr
-    assert "onnxruntime" in imported and "sklearn" not in imported and " pandas" not in imported

@@ -1,20 +1,23 @@
 """The models of fusion. They are plain arrays, so that a score need not wait for scikit-learn's import.
 
-`training._fusion` makes them. Both know impairment, from 0 (pristine) to about 1 (the worst rated), and report quality
+`training._fusion` makes them. They know impairment, from 0 (pristine) to about 1 (the worst rated), and report quality
 from 100 down to 0.
 """
+
+from copy import copy
 
 import numpy as np
 
 from .._types import Array
-from ._checks import checked_features
+from ..learning._checks import checked_features
 
 Layers = tuple[tuple[Array, Array], ...]
 _HARMED_UNDER = 60  # a picture that scores less is not "undamaged", whatever the classifier thinks
+_ADDED_DAMAGE, _PICTURE_SHARE = (0.1, 0.4), (0.75, 0.4)
 
 
 class FusionNetwork:
-    """The first model: a committee of small networks, and a classifier of distortions, on hand-made features."""
+    """A committee of small networks, and a classifier of distortions, on hand-made features."""
 
     _harmless_from = 89  # a little under the score of a pristine photograph
 
@@ -28,15 +31,15 @@ class FusionNetwork:
 
     def predict(self, X: Array) -> Array:
         # A smooth squeeze, not a clip, so that even the best and the worst images keep their order.
-        return 100 * _logistic(-1.5 * self._stretched_impairment(X))
+        return 100 * logistic(-1.5 * self._stretched_impairment(X))
 
     def distortion_probabilities(self, X: Array) -> Array:
-        logits = forward(self.classifier_, self._inputs(X))
+        logits = _forward(self.classifier_, self._inputs(X))
         probabilities = np.exp(logits - logits.max(axis=1, keepdims=True))
         probabilities /= probabilities.sum(axis=1, keepdims=True)
         if "none" in self.distortions_:
             # The classifier also finds faint traces, such as film grain, that cost no quality.
-            harmless = _logistic((self.predict(X) - self._harmless_from) / 1.5)
+            harmless = logistic((self.predict(X) - self._harmless_from) / 1.5)
             probabilities *= 1 - harmless[:, None]
             probabilities[:, self.distortions_.index("none")] += harmless
         return probabilities
@@ -47,8 +50,11 @@ class FusionNetwork:
 
     def _stretched_impairment(self, X: Array) -> Array:
         """4 * impairment - 2, which is what the networks learn."""
+        return self._outputs(X)[:, 0]
+
+    def _outputs(self, X: Array) -> Array:
         inputs = self._inputs(X)
-        return np.mean([forward(member, inputs)[:, 0] for member in self.members_], axis=0)
+        return np.mean([_forward(member, inputs) for member in self.members_], axis=0)
 
     def _novelty(self, X: Array) -> Array:
         inputs, prototypes = self._inputs(X), self.prototypes_.astype(float)
@@ -62,40 +68,53 @@ class FusionNetwork:
         return (checked_features(X, len(self.mean_)) - self.mean_) / self.deviation_
 
 
-class FusionOfExperts(FusionNetwork):
-    """The same committee, beside a ridge regression for real photographs. A gate says how far each is believed.
-
-    The committee, the classifier and the gate see the hand-made features, and the main components of the network's.
-    """
+class PixelExpert(FusionNetwork):
+    """The same, when it has also learned from real photographs."""
 
     _harmless_from = 85  # a good real photograph
-
-    components_: Array
-    ridge_: tuple[Array, float]
-    gate_: tuple[Array, float]
 
     def distortion_probabilities(self, X: Array) -> Array:
         probabilities = super().distortion_probabilities(X)
         if "none" in self.distortions_:
-            probabilities[:, self.distortions_.index("none")] *= _logistic((self.predict(X) - _HARMED_UNDER) / 4)
+            probabilities[:, self.distortions_.index("none")] *= logistic((self.predict(X) - _HARMED_UNDER) / 4)
         return probabilities / probabilities.sum(axis=1, keepdims=True)
 
+
+class TwoExperts(PixelExpert):
+    """The pixel expert, beside a ridge regression on what DINOv2 sees in the picture.
+
+    The committee's second output is the damage that was added to the photograph. The more there is, the more the
+    pixel expert counts. The change is gradual, so that light damage does not hand a picture to a milder judge.
+    """
+
+    ridge_: tuple[Array, float]
+    picture_only_ = False
+
+    def picture_expert(self) -> "TwoExperts":
+        expert = copy(self)
+        expert.picture_only_ = True
+        return expert
+
+    def pixel_expert(self) -> PixelExpert:
+        expert = PixelExpert()
+        vars(expert).update({name: getattr(self, name) for name in FusionNetwork.__annotations__})
+        return expert
+
     def _stretched_impairment(self, X: Array) -> Array:
-        (ridge, offset), (gate, threshold) = self.ridge_, self.gate_
-        as_real = np.clip(self._standardised(X) @ ridge + offset, -0.2, 1.2)
-        is_real = _logistic(self._inputs(X) @ gate + threshold)
-        return is_real * (4 * as_real - 2) + (1 - is_real) * super()._stretched_impairment(X)
+        (of_pixels, added), (weights, offset) = self._outputs(X).T, self.ridge_
+        of_picture = 4 * np.clip(X @ weights + offset, -0.2, 1.2) - 2
+        share = 1 if self.picture_only_ else np.interp((added + 2) / 4, _ADDED_DAMAGE, _PICTURE_SHARE)
+        return share * of_picture + (1 - share) * of_pixels
 
     def _inputs(self, X: Array) -> Array:
-        hand_made, network = np.split(self._standardised(X), [-len(self.components_)], axis=1)
-        return np.hstack([hand_made, network @ self.components_.astype(float)])
+        return self._standardised(checked_features(X, len(self.ridge_[0]))[:, : len(self.mean_)])
 
 
-def forward(layers: Layers, values: Array) -> Array:
+def logistic(x: Array) -> Array:
+    return np.exp(-np.logaddexp(0, -x))
+
+
+def _forward(layers: Layers, values: Array) -> Array:
     for weights, biases in layers[:-1]:
         values = np.maximum(values @ weights + biases, 0)
     return values @ layers[-1][0] + layers[-1][1]
-
-
-def _logistic(x: Array) -> Array:
-    return np.exp(-np.logaddexp(0, -x))
