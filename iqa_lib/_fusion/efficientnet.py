@@ -47,6 +47,6 @@ def _layer(x: Array, block: str, convolution: str, norm: str, stride: int = 1, c
     if convolution == "conv_dw":  # each channel by itself
         result = np.einsum("hwcij,ijc->hwc", windows, kernel[:, 0].transpose(1, 2, 0).copy())
     else:
-        result = np.tensordot(windows, kernel, axes=[(2, 3, 4), (1, 2, 3)])
+        result = np.tensordot(windows, kernel, axes=((2, 3, 4), (1, 2, 3)))
     result += weights[f"{block}{norm}.bias"] - gain * weights[f"{block}{norm}.running_mean"]
     return result.clip(0, 6, out=result) if clipped else result
