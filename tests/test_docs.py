@@ -61,13 +61,21 @@ def test_the_other_claims_are_counted_by_kind():
         assert re.search(rf"^\| 0{paper} .*\| {counts} \|", text_of("docs/results.md"), re.MULTILINE), (kind, counts)
 
 
+def test_no_rule_is_wrong_in_over_one_run_of_20_where_the_truth_is_clear():
+    rates = pd.concat(map(pd.read_csv, (ROOT / "figures" / "rules").glob("*.csv")))
+    headlines = pd.concat(map(pd.read_csv, (ROOT / "data" / "published").glob("0*.csv"))).query("kind == 'headline'")
+    assert set(headlines.key) <= set(rates.claim) and (rates[~rates.world.str.contains("edge")].wrong <= 0.05).all()
+    assert all(f"| `{claim}` |" in text_of("docs/results.md") for claim in rates.claim)
+
+
 def test_the_figures_of_fusion():
     board = pd.read_csv(ROOT / "figures" / "06_leaderboard" / "leaderboard.csv")
     figures = re.findall(r"0\.\d{3}", load_model("fusion").note)
     figures += [f"{value:.3f}" for value in board.query("metric == 'fusion' and subset == 'all'").srocc]
-    assert len(figures) == 4
-    for figure in figures:
-        assert figure in text_of("README.md") and figure in text_of("docs/fusion.md")
+    assert len(figures) == 5 and all(figure in text_of("docs/fusion.md") for figure in figures)
+    quoted = re.findall(r"0\.\d{3}", text_of("README.md").partition("[`fusion`]")[2].partition("\n\n")[0])
+    retrained = pd.read_csv(ROOT / "figures" / "06_leaderboard" / "laboratory_to_wild.csv", index_col=0)
+    assert len(quoted) == 4 and set(quoted) <= {*figures, f"{retrained.loc['brisque', 'retrained, SVR']:.3f}"}
 
 
 def test_the_speeds():

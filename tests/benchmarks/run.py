@@ -242,7 +242,7 @@ def fits():
 def main(wanted):
     cv2.setNumThreads(1)
     warnings.simplefilter("ignore")
-    rows = []
+    rows, earlier = [], pd.read_csv(RESULTS)
     with threadpool_limits(1):
         for section in metrics, pytorch, scaling, votes, fits, command_line, classroom:
             for name, peer_name, ours, peer, unit, target in (
@@ -251,8 +251,10 @@ def main(wanted):
                 met = "yes" if peer / ours >= target else "NO"
                 rows.append((name, peer_name, ours, peer, unit, peer / ours, target, met if peer_name else ""))
                 print("{:40} {:24} {:9.1f} {:9.1f} {:2}  {:6.3f}x  target {:6.3f}x  {}".format(*rows[-1]), flush=True)
-                if not wanted:
-                    pd.DataFrame(rows, columns=COLUMNS).round(3).to_csv(RESULTS, index=False)
+                table = pd.DataFrame(rows, columns=COLUMNS).round(3)
+                if wanted:  # the other sections keep their rows
+                    table = pd.concat([earlier[~earlier["what"].isin(table["what"])], table])
+                table.to_csv(RESULTS, index=False)
 
 
 if __name__ == "__main__":
