@@ -1,6 +1,7 @@
 """Read the notebooks' own code, so that tests try what readers see."""
 
 import ast
+import re
 from types import SimpleNamespace
 
 import nbformat
@@ -31,3 +32,28 @@ def definitions(number, *names, **given):
             found |= defined
     assert set(names) <= found, f"notebook {number} does not define {set(names) - found}"
     return SimpleNamespace(**namespace)
+
+
+def shown(folder):
+    """Every word that a run showed or saved."""
+    outputs = [output for cell in nbformat.read(*folder.glob("*.ipynb"), 4).cells for output in cell.get("outputs", [])]
+    texts = [output.get("text", "") + output.get("data", {}).get("text/plain", "") for output in outputs]
+    return "\n".join(texts + [table.read_text(encoding="utf-8") for table in folder.glob("*.csv")])
+
+
+def fill_in_the_solutions(notebook):
+    exercises, solutions = ([cell for cell in notebook.cells if tag in tags(cell)] for tag in ("exercise", "solution"))
+    for exercise, solution in zip(exercises, solutions, strict=True):
+        exercise.source = re.search(r"```python\n(.*?)```", solution.source, re.DOTALL)[1]
+    return len(exercises)
+
+
+def make_the_invited_edits(notebook):
+    """Returns the text that each is expected to bring."""
+    edits = [cell for cell in notebook.cells if "edit" in tags(cell)]
+    for edit in edits:
+        diff = re.search(r"```diff\n(.*?)```", edit.source, re.DOTALL)[1].splitlines()
+        old, new = ("\n".join(line[1:] for line in diff if line[:1] in (sign, " ")) for sign in "-+")
+        [cell] = [cell for cell in notebook.cells if cell.cell_type == "code" and old in cell.source]
+        cell.source = cell.source.replace(old, new)
+    return [edit.metadata.iqa.expect for edit in edits]

@@ -3,10 +3,12 @@
 import shutil
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 from made_up_lists import write_random_lists
+from notebook_tools import fill_in_the_solutions, read, shown, tags
 
 from iqa_lib.subjective import read_votes, simulate_class, write_votes
 
@@ -21,7 +23,12 @@ def headline_verdicts(iqa, *words):
 
 @pytest.mark.parametrize("paper", ["01", "02", "03", "04", "05"])
 def test_random_scores_on_our_measurements(iqa, paper):
-    headlines = headline_verdicts(iqa, paper, "--data", write_random_lists("lists"))
+    exercises = fill_in_the_solutions(notebook := read(paper))
+    edits = [cell.metadata.iqa.expect for cell in notebook.cells if "edit" in tags(cell)]
+    nbformat.write(notebook, "solved.ipynb")
+    headlines = headline_verdicts(iqa, "solved.ipynb", "--data", write_random_lists("lists"))
+    text = shown(*Path("out").glob(f"{paper}_*"))
+    assert text.count("Right.") == exercises and not any(words in text for words in edits)
     assert not PASSED & set(headlines.verdict) and set(headlines.verdict) & {"differs", "inconclusive"}
     assert set(headlines.level) == {"measurements"}
 

@@ -1,7 +1,6 @@
 """Every notebook runs, with no data and on stand-ins for what a reader may have."""
 
 import json
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 import pytest
-from notebook_tools import NOTEBOOKS, tags
+from notebook_tools import NOTEBOOKS, fill_in_the_solutions, make_the_invited_edits, shown
 from support import save
 
 from iqa_lib.databases import build_multidistortion, build_renderings, simulate_scores
@@ -19,55 +18,23 @@ from iqa_lib.subjective import CategoryRating, DifferenceRating, NoiseDiscrimina
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
-def shown(folder):
-    """Every word that a run showed or saved."""
-    outputs = [output for cell in nbformat.read(*folder.glob("*.ipynb"), 4).cells for output in cell.get("outputs", [])]
-    texts = [output.get("text", "") + output.get("data", {}).get("text/plain", "") for output in outputs]
-    return "\n".join(texts + [table.read_text(encoding="utf-8") for table in folder.glob("*.csv")])
-
-
-def fill_in_the_solutions(notebook):
-    exercises, solutions = ([cell for cell in notebook.cells if tag in tags(cell)] for tag in ("exercise", "solution"))
-    for exercise, solution in zip(exercises, solutions, strict=True):
-        exercise.source = re.search(r"```python\n(.*?)```", solution.source, re.DOTALL)[1]
-    return len(exercises)
-
-
-def make_the_invited_edits(notebook):
-    """Returns the text that each is expected to bring."""
-    edits = [cell for cell in notebook.cells if "edit" in tags(cell)]
-    for edit in edits:
-        diff = re.search(r"```diff\n(.*?)```", edit.source, re.DOTALL)[1].splitlines()
-        old, new = ("\n".join(line[1:] for line in diff if line[:1] in (sign, " ")) for sign in "-+")
-        [cell] = [cell for cell in notebook.cells if cell.cell_type == "code" and old in cell.source]
-        cell.source = cell.source.replace(old, new)
-    return [edit.metadata.iqa.expect for edit in edits]
-
-
 @each_notebook
-def test_offline_it_runs_on_the_demo_and_takes_its_solutions_and_edits(iqa, path):
-    def run(out, *words):
-        nbformat.write(notebook, path.name)
-        result = iqa("reproduce", path.name, "--quick", "--no-book", "--out", out, *words)
-        assert result.code == 0 and "Warning" not in result.err, result.err
-        assert "Level: demo" in result.err
-        return shown(Path(out, path.stem))
-
-    notebook = nbformat.read(path, 4)
-    exercises = fill_in_the_solutions(notebook)
-    before = run("out")
-    assert before.count("Right.") == exercises and before.count("Level: demo.") == 2
-    assert sorted(file.name for file in Path().iterdir()) == [path.name, "out"]
+def test_offline_it_runs_on_the_demo_with_its_invited_edits_and_a_readers_picture(iqa, path):
+    """The papers' notebooks run unedited, and with their solutions, in test_ledger_can_fail."""
+    notebook, is_a_paper = nbformat.read(path, 4), path.stem[:2] not in ("00", "06")
+    expected = make_the_invited_edits(notebook) if is_a_paper else []
+    exercises = 0 if is_a_paper else fill_in_the_solutions(notebook)
+    nbformat.write(notebook, path.name)
+    own = photograph("rocket", (333, 211)) if int(path.stem[:2]) % 2 else photograph("coins")
+    result = iqa("reproduce", path.name, "--quick", "--no-book", "--out", "out", "-p", "image", save(own, "own.png"))
+    assert result.code == 0 and "Warning" not in result.err and "Level: demo" in result.err, result.err
+    text = shown(Path("out", path.stem))
+    assert len(expected) == 3 * is_a_paper and all(words in text for words in expected)
+    assert text.count("Right.") == exercises and text.count("Level: demo.") == 2
+    assert sorted(file.name for file in Path().iterdir()) == [path.name, "out", "own.png"]
     assert set(pd.read_csv("out/claims.csv").query("verdict != 'not testable'").evidence) <= {"derived"}
-    assert {entry["evidence"] for entry in json.loads(Path("out", path.stem, "run.json").read_text())["data"]} == {
-        "simulated"
-    }
-    if path.stem[:2] not in ("00", "06"):
-        notebook = nbformat.read(path, 4)
-        expected = make_the_invited_edits(notebook)
-        own = photograph("rocket", (333, 211)) if int(path.stem[:2]) % 2 else photograph("coins")
-        after = run("edited", "-p", "image", save(own, "own.png"))
-        assert len(expected) == 3 and all(text in after and text not in before for text in expected)
+    record = json.loads(Path("out", path.stem, "run.json").read_text())
+    assert {entry["evidence"] for entry in record["data"]} == {"simulated"}
 
 
 def test_plain_papermill_gives_the_same_tables_with_any_number_of_workers():
