@@ -161,7 +161,8 @@ class Report:
         if level is None or level in self._levels or (level == "demo" and self._levels):
             return
         self._levels.add(level)
-        reasons = [f"{name}: {why}" for name, why in self._missing.items() if level == "demo" and not self._asked_level]
+        fell_back = level == "demo" and self._asked_level != "demo"
+        reasons = [f"{name}: {why}" for name, why in self._missing.items() if fell_back]
         say(f"**Level: {level}.** {LEVELS[level]}", *reasons[:1])
 
     def figure(

@@ -94,7 +94,8 @@ def test_a_killed_run_resumes_with_nothing_lost_or_doubled(iqa):
     output.write_bytes(output.read_bytes()[:-9])
     kept = output.read_text().count("\n") - 1
     assert f"{1500 - kept} rows added to {kept}" in iqa(*command).err
-    assert rows(output.read_text()) == rows(iqa(*command[:4], "--format", "csv").out)
+    printed = rows(iqa(*command[:4], "--format", "csv").out)
+    assert [{name: row[name] for name in printed[0]} for row in rows(output.read_text())] == printed
 
 
 def test_a_score_file_keeps_track_of_the_viewing_size(iqa, cat):

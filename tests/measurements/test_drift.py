@@ -1,9 +1,12 @@
 """The stored tables against a sample that is measured afresh."""
 
 import ast
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+import skimage.data
 from notebook_tools import NOTEBOOKS, definitions, read
 
 from iqa_lib import IQAError
@@ -27,6 +30,10 @@ def register_the_notebooks_metrics():
         for node in (node for tree in trees for node in tree.body):
             if isinstance(node, ast.Expr | ast.For) and "register_metric(" in ast.unparse(node):
                 exec(ast.unparse(node), vars(definitions(path.name, *functions)))
+    # Notebook 04 registers a metric for each of its maps as it uses them.
+    fourth = definitions("04", "masking", "maps", "mean_masking")
+    for name in fourth.maps:
+        fourth.mean_masking(pd.Series([Path(skimage.data.data_dir, "coins.png")]), name)
 
 
 @pytest.fixture(scope="module", autouse=True)
