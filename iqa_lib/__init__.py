@@ -14,8 +14,8 @@ from ._errors import IQAError, IQAWarning, NeedsImagesError
 from ._version import __version__
 
 if TYPE_CHECKING:
-    from ._parallel import use_workers
-    from ._scoring import diagnose, extract, quality_map, score
+    from ._engine.scoring import diagnose, extract, quality_map, score
+    from ._engine.workers import use_workers
     from .databases import load_database
 
 __all__ = [
@@ -33,12 +33,12 @@ __all__ = [
 
 # Imported on first use, so that `iqa --help` does not wait for NumPy.
 _HOMES = {
-    "diagnose": "._scoring",
-    "extract": "._scoring",
-    "quality_map": "._scoring",
-    "score": "._scoring",
+    "diagnose": "._engine.scoring",
+    "extract": "._engine.scoring",
+    "quality_map": "._engine.scoring",
+    "score": "._engine.scoring",
     "load_database": ".databases",
-    "use_workers": "._parallel",
+    "use_workers": "._engine.workers",
 }
 
 

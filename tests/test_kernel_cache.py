@@ -11,14 +11,14 @@ from numba.core import config
 from support import ROOT
 
 INNER = """
-from iqa_lib._jit import kernel
+from iqa_lib._kernels.compiling import kernel
 FACTOR = {factor}
 @kernel
 def inner(x):
     return x + {term}
 """
 OUTER = """
-from iqa_lib._jit import kernel
+from iqa_lib._kernels.compiling import kernel
 from own_inner import FACTOR, inner
 @kernel
 def outer(x):

@@ -13,9 +13,8 @@ import nbformat
 
 from .._errors import IQAError, warn
 from .._files import bundled
+from .._runs.storage import COLUMNS, RECORD, YOURS, is_committed
 from .._text import unescape_cell
-from ..reporting._ledger import COLUMNS
-from ..reporting._storage import RECORD, YOURS, is_committed
 
 WEAKER_RUNS = ("other", "demo", "quick")  # the subfolders that store_results chooses from
 

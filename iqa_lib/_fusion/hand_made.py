@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._jit import kernel
+from .._kernels.block_dct import BLOCKS, gather_blocks, transform_blocks
+from .._kernels.compiling import kernel
 from .._types import Array, Grey, Pixels
 from ..images._color import compact_grey, mix_channels
 from ..images._resizing import resize
-from ..metrics._block_dct import BLOCKS, gather_blocks, transform_blocks
 from ..metrics._brisque import scale_features
 from ..metrics._gbim import gbim
 from ..metrics._gmlog import gmlog_features

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._jit import kernel
 from .._types import Array
+from .compiling import kernel
 
 _RUN = 4096  # blocks matched at a time, so that they stay in cache across all the offsets
 

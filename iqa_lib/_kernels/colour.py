@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._jit import kernel
 from .._types import Array
+from .compiling import kernel
 
 _KNEE = 6 / 29  # below it, CIELAB's cube root gives way to a straight line
 _STEP = 3.0  # ΔE. Near yellow the gamut is not convex, so rays march to their first exit before bisecting

@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from .._errors import IQAError
-from ..databases._layouts import read_list
-from ..databases._locating import DatabaseIndex
-from ..databases._public import MissingDatabaseError, read_public, read_score_file
-from ..databases._sources import Source
+from .._readers.databases.layouts import read_list
+from .._readers.databases.locating import DatabaseIndex
+from .._readers.databases.public import MissingDatabaseError, read_public, read_score_file
+from .._readers.databases.sources import Source
 from . import recording
 from .score_lists import LISTS, score_list
 from .tables import read_index, stored_folder

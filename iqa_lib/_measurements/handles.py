@@ -16,7 +16,7 @@ def database_of(handle: str) -> str:
 
 def needs_images(handle: str, problem: str) -> NeedsImagesError:
     """The error for whatever the stored measurements cannot answer."""
-    from ..databases._sources import get_source, how_to_get  # the databases import this module
+    from .._readers.databases.sources import get_source, how_to_get  # the databases import this module
 
     source = get_source(database_of(handle))
     return NeedsImagesError(

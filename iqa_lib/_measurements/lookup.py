@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from .._engine.extractor import Extractor
+from .._engine.picture import Picture
 from .._types import Array
-from ..metrics._metric import Extractor
-from ..metrics._picture import Picture
 from . import recording
 from .handles import PREFIX, is_handle, needs_images
 from .probes import agree, probe_pairs

@@ -11,8 +11,8 @@ from typing import Any
 
 import pandas as pd
 
+from .._engine.workers import parallel_map
 from .._errors import IQAError
-from .._parallel import parallel_map
 from .handles import PREFIX, THEN, database_of, is_handle
 from .tables import Table, add_to_index, read_table, table_path, write_table
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from .._errors import IQAError
 from .._files import write_atomically
+from .._readers.tables import check_format, read_table, to_numbers
 from .._readers.vote_files import notes_file, read_notes
 from .._readers.votes import FORMAT, VERSION
-from .._tables import check_format, read_table, to_numbers
 from .._text import csv_line
 from .trials import STORED_COLUMNS, Answers, Protocol, Trial, observer_rng, vote_rows
 

@@ -6,14 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from .._engine.maps import LOCAL_METRICS
+from .._engine.picture import read_pair
+from .._engine.scoring import WARNING_SEPARATOR, Diagnosis, Scorer
+from .._engine.workers import parallel_map
 from .._errors import IQAError
 from .._fusion.viewing import VIEWING_SIZE
-from .._parallel import parallel_map
 from .._readers.images._formats import unread_by_name
 from .._readers.images._ranges import DataRange
-from .._scoring import WARNING_SEPARATOR, Diagnosis, Scorer
-from ..metrics._maps import LOCAL_METRICS
-from ..metrics._picture import read_pair
 from ._inputs import Input, Inputs
 from ._map_files import MapFolder, write_map
 from ._output import Complaints

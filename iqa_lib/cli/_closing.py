@@ -3,7 +3,7 @@
 import textwrap
 
 from .._book.runs import Run, rounded
-from ..reporting._levels import LEVELS
+from .._runs.levels import LEVELS
 
 Claim = dict[str, str]
 _WIDTH = 80

@@ -63,7 +63,7 @@ def read_lists(paths: list[Path], ref: Path | None) -> dict[Path, list[tuple[str
 
 
 def _read_list(path: Path, ref: Path | None) -> list[tuple[str, str]]:
-    from .._tables import header_key, name_columns, read_table, require_text
+    from .._readers.tables import header_key, name_columns, read_table, require_text
 
     table = read_table(path, {*_LIST_COLUMNS, *_LIST_COLUMNS["image"], *_LIST_COLUMNS["reference"]})
     headers, rows = list(map(header_key, table.columns)), name_columns(table, _LIST_COLUMNS)

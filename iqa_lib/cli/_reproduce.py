@@ -41,7 +41,7 @@ def reproduce(
     """Run the notebooks, write their figures, tables and claims, and bind them as a book."""
     from .._book.runs import committed_runs, read_run
     from .._files import results_folder
-    from ..reporting._levels import LEVELS
+    from .._runs.levels import LEVELS
     from ._closing import closing_report
     from ._runner import parse_parameters, run_notebooks
 

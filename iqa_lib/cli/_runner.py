@@ -22,8 +22,8 @@ from .._book.widgets import keep_still
 from .._errors import IQAError, unknown
 from .._files import bundled, data_folder, write_atomically
 from .._measurements.score_lists import LISTS, NoListsError, checked_wheel
+from .._runs.storage import join_ledgers
 from ..databases import list_databases
-from ..reporting._storage import join_ledgers
 from ._output import note
 
 _PROGRESS = re.compile(r"\r(?![^\r\n]*Warning: )[^\r\n]*\n?")  # a warning can land on a bar's line

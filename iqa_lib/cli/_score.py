@@ -12,7 +12,7 @@ from ._output import Complaints, note, print_aligned, print_rows
 from ._picking import Pick, print_paths
 
 if TYPE_CHECKING:
-    from .._scoring import Scorer
+    from .._engine.scoring import Scorer
 
 
 class ScoreFormat(StrEnum):
@@ -87,9 +87,9 @@ def score(
     scheduler: Scheduler = None,
 ) -> None:
     """Score images. A file that cannot be scored is reported, and the rest go on."""
-    from .._cache import content_digest
-    from .._jit import announcing_compilation
-    from .._parallel import use_workers
+    from .._engine.cache import content_digest
+    from .._engine.workers import use_workers
+    from .._kernels.compiling import announcing_compilation
     from ._batch import Scoring, score_inputs
     from ._inputs import Inputs, expand_wildcards, read_lists
     from ._map_files import MapFolder
@@ -202,7 +202,7 @@ def _white(text: str | None) -> float | str | None:
 
 
 def _check_fit(scorers: "dict[str, Scorer]", references: bool, mask: bool, maps: bool, viewing_size: bool) -> None:
-    from ..metrics._maps import LOCAL_METRICS
+    from .._engine.maps import LOCAL_METRICS
 
     compared = [name for name, scorer in scorers.items() if scorer.metric.needs_reference]
     whole = [name for name, scorer in scorers.items() if scorer.metric.name not in LOCAL_METRICS]
@@ -220,9 +220,9 @@ def _check_fit(scorers: "dict[str, Scorer]", references: bool, mask: bool, maps:
 
 def _scorer(name: str, model: Any, crops: dict[str, Any], viewing_size: str | None) -> "Scorer":
     """An option that is written into the metric's name goes before the flag."""
+    from .._engine.extractor import get_extractor
+    from .._engine.scoring import Scorer
     from .._fusion.viewing import viewed_shape
-    from .._scoring import Scorer
-    from ..metrics._registry import get_extractor
 
     written = get_extractor(name)
     unset = written.metric.options.keys() - written.options.keys()

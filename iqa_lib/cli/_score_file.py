@@ -13,7 +13,7 @@ from typing import NamedTuple, Self, TextIO
 
 import numpy as np
 
-from .._cache import content_digest
+from .._engine.cache import content_digest
 from .._errors import IQAError, warn
 from .._files import write_atomically
 from .._text import csv_line, unescape_cell

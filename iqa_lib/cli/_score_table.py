@@ -4,7 +4,7 @@ import shutil
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 
-from .._scoring import Scorer
+from .._engine.scoring import Scorer
 from ._inputs import Input
 from ._options import Format
 from ._output import print_rows

@@ -35,7 +35,7 @@ def study(
 ) -> None:
     """Serve a rating study that a class joins from one link. The same command resumes it."""
     from .._rating.screens import Pace
-    from .._tables import decode
+    from .._readers.tables import decode
     from ..serving._protocols import choose_protocol
     from ..serving._server import serve
     from ..serving._study import Study

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._scoring import Scorer
+from .._engine.scoring import Scorer
 from .._text import to_latex
 from ._options import Format
 from ._output import note, print_aligned, use_utf8

@@ -1,16 +1,16 @@
 """Rated images as one kind of table: read the public databases, or build and augment your own."""
 
+from .._database_table import describe, first_scenes, with_scores
+from .._downloads.fetching import fetch
+from .._readers.databases.manifest import write_manifest
 from ._augmentation import augment_database, search_transformations
 from ._borrowing import borrow_scores
 from ._building import build_multidistortion, build_renderings
 from ._copies import copies
 from ._demo import simulate_scores
 from ._expanding import add_calibration_images, merge_databases
-from ._fetching import fetch
 from ._label_curves import LabelCurve, label_curve
 from ._loading import database_or_demo, find_database, list_databases, load_database
-from ._manifest import write_manifest
-from ._table import describe, first_scenes, with_scores
 
 __all__ = [
     "LabelCurve",

@@ -8,22 +8,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from .._database_table import make_database, rated_scores
+from .._engine.extractor import Extractor, get_extractor
+from .._engine.measuring import measure
+from .._engine.picture import Picture
+from .._engine.workers import parallel_map
 from .._errors import IQAError
 from .._files import cache_folder
 from .._measurements.handles import is_handle, needs_images
-from .._measuring import measure
-from .._parallel import parallel_map
+from .._readers.databases.manifest import write_manifest
 from .._types import Array, ImageLike, PathLike, Pixels, Seed
 from ..images._reading import to_uint8
 from ..metrics import free_energy
-from ..metrics._metric import Extractor, Metric
-from ..metrics._picture import Picture
-from ..metrics._registry import get_extractor
+from ..metrics._metric import Metric
 from ._building import RECIPES
 from ._copies import apply_step, copy_of, seed_of
 from ._label_curves import label_curve
-from ._manifest import write_manifest
-from ._table import make_database, rated_scores
 
 # The last amount that passes is used. A quarter turn always passes but changes least, so it comes first.
 _AMOUNTS = {

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from .._database_table import evidence_of, with_scores
 from .._errors import IQAError
-from ._table import evidence_of, with_scores
 
 _CONDITION = ["distortion", "sigma", "quality"]
 

@@ -12,15 +12,15 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
+from .._database_table import UNRATED, make_database
+from .._engine.workers import parallel_map
 from .._errors import IQAError, unknown
 from .._files import cache_folder
-from .._parallel import parallel_map
+from .._readers.databases.manifest import read_manifest, write_manifest
 from .._readers.images._folders import find_images
 from .._types import Array, ImageLike, PathLike, Seed
 from ..images import RENDERINGS, blur, jpeg, noise, render
 from ..images._reading import load_pixels, to_uint8, write_png
-from ._manifest import read_manifest, write_manifest
-from ._table import UNRATED, make_database
 
 Pristine = PathLike | Mapping[str, ImageLike]
 RECIPES = 1  # raise it when a distortion changes, so that cached images are made again

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from .._engine.workers import parallel_map
 from .._errors import IQAError, unknown
 from .._files import cache_folder
 from .._measurements import recording
 from .._measurements.handles import THEN, is_handle, needs_images
 from .._measurements.probes import probe_pairs
 from .._measurements.tables import read_index, stored_folder
-from .._parallel import parallel_map
 from .._types import Array, Seed
 from ..images import blur, calibration_images, jpeg, jpeg2000, noise, rotate, scale, shift
 from ..images._reading import load_pixels, to_uint8

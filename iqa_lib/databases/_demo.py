@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from .._measuring import measure
+from .._database_table import with_scores
+from .._engine.extractor import get_extractor
+from .._engine.measuring import measure
 from .._types import Array, Seed
 from ..images import PHOTOGRAPHS, photograph
-from ..metrics._registry import get_extractor
 from ._building import Condition, build
 from ._copies import apply_step
-from ._table import with_scores
 
 _SHAPE = (288, 384)
 _LADDERS = {

@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from .._database_table import UNRATED, make_database
+from .._engine.workers import parallel_map
 from .._errors import IQAError
 from .._files import cache_folder
-from .._parallel import parallel_map
 from .._types import Array, PathLike, Seed
 from ..images import calibration_images
 from ..images._reading import load_pixels, to_uint8
 from ._building import SceneStore
-from ._table import UNRATED, make_database
 
 
 def add_calibration_images(database: pd.DataFrame, out: PathLike | None = None, *, rng: Seed = 0) -> pd.DataFrame:

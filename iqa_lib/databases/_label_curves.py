@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
+from .._database_table import higher_is_better, rated_scores
 from .._errors import IQAError
 from .._types import Array
-from ._table import higher_is_better, rated_scores
 
 _BANDWIDTHS = np.geomspace(0.5, 64, 57)  # dB
 

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import pandas as pd
 
+from .._database_table import COLUMNS
 from .._errors import IQAError
 from .._files import data_folder
+from .._readers.databases.locating import DatabaseIndex
+from .._readers.databases.lookalikes import read_public_list
+from .._readers.databases.manifest import read_manifest
+from .._readers.databases.public import MissingDatabaseError, read_public
+from .._readers.databases.sources import SOURCES, get_source, how_to_get
 from .._types import PathLike
 from ._demo import DEMOS, demo_database
-from ._locating import DatabaseIndex
-from ._lookalikes import read_public_list
-from ._manifest import read_manifest
-from ._public import MissingDatabaseError, read_public
-from ._sources import SOURCES, get_source, how_to_get
-from ._table import COLUMNS
 
 
 def load_database(

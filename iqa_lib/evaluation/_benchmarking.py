@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 import pandas as pd
 
+from .._database_table import evidence_of, higher_is_better, rated_scores
+from .._engine.scoring import ModelLike, Scorer
 from .._errors import IQAError, IQAWarning, warn
 from .._readers.predictions import is_predictions, joined, read_predictions
-from .._scoring import ModelLike, Scorer
 from .._types import Array, PathLike, Seed
 from ..databases import load_database
-from ..databases._table import evidence_of, higher_is_better, rated_scores
 from ._agreement import agreement, numbers, srocc
 from ._cross_validation import subsets
 from ._extraction import apply_scorers

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._database_table import rated_scores
+from .._engine.workers import parallel_map
 from .._errors import IQAError
-from .._parallel import parallel_map
 from .._types import Array
-from ..databases._table import rated_scores
 from ..learning._two_stage import fit_each
 from ._agreement import agreement
 from ._resampling import Split, median_interval

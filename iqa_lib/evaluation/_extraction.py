@@ -7,15 +7,15 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from .._database_table import higher_is_better
+from .._engine.extractor import get_extractor
+from .._engine.measuring import Pair, measure, predict
+from .._engine.scoring import ModelLike, Scorer
 from .._errors import IQAError
 from .._measurements.handles import is_handle
-from .._measuring import Pair, measure, predict
 from .._readers.images._decoding import in_memory
 from .._readers.images._pixels import is_open_file, name_of
-from .._scoring import ModelLike, Scorer
 from .._types import Array, ImageLike
-from ..databases._table import higher_is_better
-from ..metrics._registry import get_extractor
 
 Images: TypeAlias = pd.DataFrame | Iterable[ImageLike]
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from .._engine.workers import parallel_map
 from .._errors import IQAError
-from .._parallel import parallel_map
 from .._types import Array
 from ._resampling import Interval
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._errors import unknown
-from .._jit import kernel
+from .._kernels.compiling import kernel
 from .._types import Array, Grey, Pixels
 
 _MATLAB_GREY = (0.298936021293775, 0.587043074451121, 0.114020904255103)

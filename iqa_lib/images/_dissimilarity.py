@@ -4,9 +4,9 @@ import numpy as np
 
 from .._errors import IQAError, unknown
 from .._kernels.block_matching import least_block_sums
+from .._kernels.filters import pad
 from .._types import Grey, ImageLike
 from ._color import grey
-from ._filters import pad
 from ._reading import load_pixels
 
 

@@ -7,7 +7,7 @@ import scipy  # loads each part on first use
 from PIL import Image
 
 from .._errors import IQAError
-from .._jit import kernel
+from .._kernels.compiling import kernel
 from .._types import Array, ImageLike
 from ._reading import load_pixels, to_uint8
 

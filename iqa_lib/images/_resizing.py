@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._jit import kernel
+from .._kernels.compiling import kernel
+from .._kernels.filters import pad, transposed
 from .._types import Array, Grey, Pixels
-from ._filters import pad, transposed
 
 
 def resize(image: Pixels, size: float | tuple[int, int], border: str = "mirror") -> Grey:

@@ -7,8 +7,8 @@ import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted
 
+from .._engine.workers import parallel_map
 from .._errors import IQAError
-from .._parallel import parallel_map
 from .._types import Array, Seed
 from ._checks import checked_features, checked_pair
 from ._logistic import logistic_correlations

@@ -101,7 +101,7 @@ def _path_of(metric: str, model: PathLike | None) -> Path:
 @lru_cache(maxsize=32)
 def _read(metric: str, path: Path, modified: int) -> Model:
     if path.is_dir() or path.suffix.lower() == ".mat" or path.name in ("allmodel", "model_89"):
-        from ._authors import read_authors_model
+        from .._readers.authors_models import read_authors_model
 
         return read_authors_model(metric, path)
     model = read_model(path)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit
 
 from .._errors import IQAError
-from .._jit import kernel
+from .._kernels.compiling import kernel
 from .._types import Array
 from ._checks import checked_pair
 

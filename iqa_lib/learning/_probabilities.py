@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit
 
-from .._jit import kernel
+from .._kernels.compiling import kernel
 from .._types import Array
 
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._kernels.mscn import image_sums
 from .._types import Array, Pixels
 from ..images._resizing import resize
 from ._distributions import fit_aggd, ggd_shape
-from ._mscn import image_sums
 
 
 def brisque_features(image: Pixels) -> Array:

@@ -4,10 +4,10 @@ import numpy as np
 
 from .._errors import IQAError
 from .._kernels.colour import neighbour_differences
+from .._kernels.filters import filter_valid, gradient_magnitude
 from .._readers.images._pixels import name_of
 from .._types import Array, Grey, ImageLike, Pixels
 from ..images._display import SRGB, Display, lab_planes
-from ..images._filters import filter_valid, gradient_magnitude
 from ..images._gamut import Gamut, rays
 from ..images._reading import load_pixels
 

@@ -5,13 +5,13 @@ from itertools import combinations
 import numpy as np
 
 from .._errors import unknown
-from .._jit import kernel
+from .._kernels.compiling import kernel
+from .._kernels.divisive_normalisation import normalise
+from .._kernels.window_pairs import pair_similarities
 from .._types import Array, Grey
 from ..images._resizing import resize
 from ._distributions import centred_moments, ggd_shape
-from ._divisive_normalisation import normalise
 from ._steerable_pyramid import steerable_pyramid
-from ._window_pairs import pair_similarities
 
 _DISTANCES = np.arange(1, 26, 4)
 _RESIDUAL, _PARENT = 6, 7  # the planes that follow the six fine bands

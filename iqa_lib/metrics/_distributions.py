@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import IQAError
-from .._jit import kernel
+from .._kernels.compiling import kernel
 from .._types import Array
 
 _SHAPES = np.arange(200, 10001) / 1000

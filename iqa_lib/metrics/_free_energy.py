@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._jit import kernel
-from .._lanes import LANES, Lanes, aligned_empty, if_greater, load, store, zero_lanes
+from .._kernels.compiling import kernel
+from .._kernels.filters import pad
+from .._kernels.lanes import LANES, Lanes, aligned_empty, if_greater, load, store, zero_lanes
 from .._types import Array, Grey, ImageLike
 from ..images._color import grey
-from ..images._filters import pad
 from ..images._reading import load_pixels
 
 # The eight neighbours, column by column, and then the pixel itself.

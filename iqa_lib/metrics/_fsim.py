@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from .._kernels.filters import gradient_magnitude
 from .._types import Array, Grey, Pixels
 from ..images._color import mix_channels
-from ..images._filters import gradient_magnitude
 from ..images._resizing import box_reduce, viewing_factor
 from ._phase_congruency import phase_congruency
 from ._ssim import similarity

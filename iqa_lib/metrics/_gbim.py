@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .._jit import kernel
+from .._kernels.compiling import kernel
+from .._kernels.filters import transposed
 from .._types import Array, Pixels
-from ..images._filters import transposed
 
 _LAMBDA = math.log(1 + math.sqrt(174)) / math.log(1 + math.sqrt(81))
 

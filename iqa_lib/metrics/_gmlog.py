@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._jit import kernel
+from .._kernels.compiling import kernel
+from .._kernels.filters import filter_along, gaussian_taps
 from .._types import Array, Grey
-from ..images._filters import filter_along, gaussian_taps
 
 _NORMALISING = gaussian_taps(7, 1.0)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._jit import kernel
+from .._kernels.compiling import kernel
 from .._types import Array, Grey, Pixels
 
 _CONSTANT = 170 * 12**2  # the kernel's gradients are 12 times too large: it sums 2x2 boxes, and Prewitt's three taps

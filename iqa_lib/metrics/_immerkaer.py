@@ -2,7 +2,7 @@
 
 import math
 
-from .._jit import kernel
+from .._kernels.compiling import kernel
 from .._types import Grey
 
 

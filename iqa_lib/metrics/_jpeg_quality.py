@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._jit import kernel
+from .._kernels.compiling import kernel
 from .._types import Array, Grey
 
 _ORIGINAL = (-245.8909, 261.9373, -0.02398886, 0.01601664, 0.00642859)

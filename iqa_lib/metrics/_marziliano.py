@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._errors import IQAError
-from .._jit import kernel
+from .._kernels.compiling import kernel
 from .._types import Array, Grey
 
 _ONE_LEVEL = 1.001  # with room for rounding

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._jit import kernel
+from .._kernels.compiling import kernel
 from .._types import Array, Grey
 
 _SIGNIFICANCE = 0.001 ** (1 / 63)

@@ -3,8 +3,8 @@
 import math
 
 from .._errors import unknown
+from .._kernels.filters import filter_valid, pad
 from .._types import Grey
-from ..images._filters import filter_valid, pad
 from ..images._resizing import box_reduce
 from ._ssim import C1, WINDOW, contrast_and_structure, mean_similarity, similarity
 

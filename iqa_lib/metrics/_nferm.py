@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from .._jit import kernel
+from .._kernels.compiling import kernel
+from .._kernels.filters import filter_valid, gaussian_taps
+from .._kernels.window_pairs import mean_contrast_and_structure
 from .._types import Array, Grey
-from ..images._filters import filter_valid, gaussian_taps
 from ..images._resizing import box_reduce, viewing_factor
 from ._brisque import brisque_features
 from ._free_energy import autoregressive_prediction, residual_entropy
 from ._fsim import feature_similarity, weighted_mean
 from ._psnr import psnr
 from ._ssim import WINDOW
-from ._window_pairs import mean_contrast_and_structure
 
 # Slope and intercept from structural degradation to free energy, for features 12 to 23.
 _LINES = np.array(

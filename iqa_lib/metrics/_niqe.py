@@ -3,11 +3,11 @@
 import numpy as np
 
 from .._errors import IQAError
+from .._kernels.filters import filter_valid, gaussian_taps, pad
+from .._kernels.mscn import mscn, patch_sums
 from .._types import Array, Grey
-from ..images._filters import filter_valid, gaussian_taps, pad
 from ..images._resizing import resize
 from ._distributions import fit_aggd
-from ._mscn import mscn, patch_sums
 
 _PATCH = 96
 

@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 import scipy  # loads each part on first use
 
-from .._jit import kernel
-from .._lanes import load, store, zero_lanes
+from .._kernels.compiling import kernel
+from .._kernels.fourier import empty_strips, filter_response, from_strips, spectrum_of, to_strips
+from .._kernels.lanes import load, store, zero_lanes
 from .._types import Array, Grey
-from ..images._fourier import empty_strips, filter_response, from_strips, spectrum_of, to_strips
 
 _FAINT = 0.003  # grey levels; in an image so flat, the noise threshold would not hide single precision's rounding
 

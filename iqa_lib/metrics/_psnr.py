@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._jit import kernel
+from .._kernels.compiling import kernel
 from .._types import Grey, Pixels
 from ..images._color import channel_pairs
 

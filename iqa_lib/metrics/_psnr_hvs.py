@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._jit import kernel
+from .._kernels.block_dct import BLOCKS, gather_blocks, transform_blocks
+from .._kernels.compiling import kernel
 from .._types import Array, Pixels
 from ..images._color import compact_grey, studio_ycbcr
-from ._block_dct import BLOCKS, gather_blocks, transform_blocks
 from ._psnr import decibels
 
 _QUANTISATION = np.array(

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._errors import IQAError, unknown
 from .._fusion.dinov2 import dinov2_features
+from .._fusion.features import fusion_features, pixel_features, viewed_features
 from .._types import Pixels
 from ..images._reading import public_form
 from ._biqi import biqi_features
@@ -14,14 +15,13 @@ from ._brisque import brisque_features
 from ._color_iqm import color_iqm_features
 from ._diivine import diivine_features
 from ._fsim import fsim, fsimc
-from ._fusion import fusion_features, pixel_features, viewed_features
 from ._gbim import gbim
 from ._gmlog import gmlog_features
 from ._gmsd import gmsd
 from ._immerkaer import immerkaer_noise
 from ._jpeg_quality import jpeg_quality, jpeg_quality_refitted
 from ._marziliano import marziliano_blur
-from ._metric import Extractor, Metric
+from ._metric import Metric
 from ._metric_q import metric_q
 from ._ms_ssim import ms_ssim
 from ._multidistortion import lc_bj_features, lc_nj_features
@@ -135,12 +135,3 @@ def register_metric(
     _registry[name] = Metric(
         name, on_pixels, higher_is_better, "", min_size, "yours", needs_reference, color=True, version=version
     )
-
-
-def get_extractor(spec: str, **options: Any) -> Extractor:
-    """From a name, which may carry options as in ``psnr_hma:color=true`` or ``ssim:luma=studio,downsample=true``."""
-    metric, written = get_metric(spec), {}
-    for option in filter(None, spec.partition(":")[2].split(",")):
-        name, _, value = (part.strip() for part in option.partition("="))
-        written[name] = {"true": True, "false": False}.get(value.lower(), value)
-    return Extractor(metric, {**written, **options})

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._jit import kernel
+from .._kernels.compiling import kernel
+from .._kernels.filters import transposed
 from .._types import Array, Pixels
-from ..images._filters import transposed
 
 _N = 512
 _K = 4

@@ -3,10 +3,10 @@
 import numpy as np
 
 from .._errors import unknown
-from .._jit import kernel
+from .._kernels.compiling import kernel
+from .._kernels.filters import filter_along, gaussian_taps, window_covariances
 from .._types import Array, Grey, Pixels
 from ..images._color import as_rgb, channel_pairs
-from ..images._filters import filter_along, gaussian_taps, window_covariances
 from ..images._resizing import box_reduce, viewing_factor
 
 C1, C2 = (0.01 * 255) ** 2, (0.03 * 255) ** 2

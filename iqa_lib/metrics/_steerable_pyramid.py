@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 import scipy  # loads each part on first use
 
-from .._lanes import aligned_empty
+from .._kernels.fourier import empty_strips, filter_response, from_strips, spectrum_of, to_strips
+from .._kernels.lanes import aligned_empty
 from .._types import Array, Grey
-from ..images._fourier import empty_strips, filter_response, from_strips, spectrum_of, to_strips
 
 _CACHED_PIXELS = 3_000_000  # the masks take 68 bytes a pixel, which a larger image should not leave behind
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from .._errors import IQAError
-from .._jit import kernel
+from .._kernels.compiling import kernel
+from .._kernels.filters import filter_valid, gaussian_taps, window_covariances
 from .._types import Array, Grey
-from ..images._filters import filter_valid, gaussian_taps, window_covariances
 
 _NEURAL_NOISE = 2.0
 _TINY = 1e-10

@@ -8,8 +8,6 @@ import pandas as pd
 from .._errors import IQAError, unknown
 from .._files import bundled
 
-COLUMNS = ["paper", "claim", "published", "obtained", "low", "high", "data", "evidence", "verdict", "kind", "tolerance"]
-COLUMNS += ["test", "level"]
 VERDICTS = ("reproduced", "replicated", "differs", "inconclusive", "too little data", "not testable")
 
 

@@ -15,20 +15,20 @@ import pandas as pd
 from IPython.display import Image, display
 from matplotlib.figure import Figure
 
+from .._database_table import EVIDENCE, evidence_of
 from .._errors import IQAError, NeedsImagesError, unknown
 from .._files import results_folder
+from .._readers.databases.public import MissingDatabaseError
+from .._runs.levels import LEVELS, best_at_hand, level_of
+from .._runs.storage import COLUMNS, YOURS, store_results
 from .._text import to_csv, to_latex
 from .._types import PathLike
 from .._version import __version__
 from ..databases import describe
-from ..databases._public import MissingDatabaseError
-from ..databases._table import EVIDENCE, evidence_of
 from ..subjective import find_votes
 from ._display import rendered, say, show_caption, show_folded, show_table
-from ._ledger import COLUMNS, ledger_verdict, published_claims, verdict
-from ._levels import LEVELS, best_at_hand, level_of
+from ._ledger import ledger_verdict, published_claims, verdict
 from ._plots import use_style
-from ._storage import YOURS, store_results
 
 _PACKAGES = ("numpy", "scipy", "scikit-learn", "scikit-image", "pandas", "numba", "pillow", "pywavelets", "pyswarms")
 

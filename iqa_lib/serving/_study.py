@@ -16,7 +16,7 @@ from .._files import write_atomically
 from .._rating.screens import Pace, Screens, data_url, require_images
 from .._rating.session import Session, vote_file
 from .._rating.trials import Protocol
-from .._tables import decode
+from .._readers.tables import decode
 
 FORMAT = "iqa-study/1"
 LONGEST_NAME = 60

@@ -6,12 +6,12 @@ from itertools import product
 
 import pandas as pd
 
+from .._database_table import make_database
 from .._errors import unknown
 from .._types import Array
 from ..databases import add_calibration_images
 from ..databases._building import Condition, build
 from ..databases._demo import distort
-from ..databases._table import make_database
 from ..images import RENDERINGS, blur, jpeg, noise, photograph, render
 
 _COLOUR_SCENES = ("astronaut", "cat", "coffee", "motorcycle", "rocket", "china", "flower", "tissue")

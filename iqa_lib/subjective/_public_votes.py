@@ -6,9 +6,9 @@ import pandas as pd
 
 from .._errors import unknown
 from .._files import data_folder
-from .._tables import read_table
+from .._readers.databases.locating import FileIndex
+from .._readers.tables import read_table
 from .._types import PathLike
-from ..databases._locating import FileIndex
 from ._votes import read_votes
 
 _SETS = {

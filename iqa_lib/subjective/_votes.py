@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from .._database_table import evidence_of
 from .._errors import IQAError, unknown
 from .._files import write_atomically
 from .._rating.trials import STAMP, STORED_COLUMNS
 from .._readers.vote_files import Source, read_votes
 from .._text import to_csv
 from .._types import PathLike
-from ..databases._table import evidence_of
 
 __all__ = ["STORED_COLUMNS", "Source", "read_votes"]
 

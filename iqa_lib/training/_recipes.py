@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._database_table import evidence_of, higher_is_better, rated_scores
+from .._engine.picture import Picture
+from .._engine.workers import parallel_map
 from .._errors import IQAError
-from .._parallel import parallel_map
+from .._fusion.training.recipe import adapt_fusion, train_fusion
 from .._readers.images._folders import find_images
 from .._types import Array, ImageLike, PathLike
 from ..databases import borrow_scores, build_multidistortion, load_database
-from ..databases._table import evidence_of, higher_is_better, rated_scores
 from ..evaluation import extract_features, srocc
 from ..images import PHOTOGRAPHS, photograph
 from ..learning import (
@@ -26,9 +28,7 @@ from ..learning import (
 from ..learning._pristine import PristineGaussian
 from ..learning._two_stage import fit_with
 from ..metrics import get_metric
-from ..metrics._metric import Picture
 from ..metrics._niqe import sharp_patch_features
-from ._fusion import adapt_fusion, train_fusion
 
 _FOLDS = 5
 _INPUTS = {"biqi": ("biqi", "jpeg_quality"), "lc_bj": ("lc_bj:plateaus=true",)}

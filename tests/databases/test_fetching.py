@@ -56,7 +56,7 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture
 def server(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr("iqa_lib.databases._downloading._PAUSES", (0, 0, 0))
+    monkeypatch.setattr("iqa_lib._downloads.downloading._PAUSES", (0, 0, 0))
     Path("served").mkdir()
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.requests, server.mishaps = [], []

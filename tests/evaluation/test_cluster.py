@@ -9,7 +9,7 @@ import pytest
 from support import FIXTURES
 
 from iqa_lib import use_workers
-from iqa_lib._parallel import parallel_map
+from iqa_lib._engine.workers import parallel_map
 from iqa_lib.evaluation import extract_features
 from iqa_lib.metrics import register_metric
 
@@ -60,7 +60,7 @@ def empty_cluster():
 
 
 def test_no_workers_is_an_error_that_says_how_to_start_one(iqa, empty_cluster, monkeypatch):
-    monkeypatch.setattr("iqa_lib._cluster._PATIENCE", 0.2)
+    monkeypatch.setattr("iqa_lib._engine.cluster._PATIENCE", 0.2)
     address = empty_cluster.scheduler_address
     result = iqa("score", FIXTURES / "chelsea.png", "-m", "gbim", "--scheduler", address)
     assert result.code == 1 and f"has no workers. Start one with `dask worker {address}`" in result.err

@@ -10,14 +10,14 @@ import skimage.data
 from notebook_tools import NOTEBOOKS, definitions, read
 
 from iqa_lib import IQAError
+from iqa_lib._engine.extractor import Extractor, get_extractor
+from iqa_lib._engine.measuring import measure, predict
+from iqa_lib._engine.scoring import Scorer
 from iqa_lib._measurements import recording, tables
 from iqa_lib._measurements.handles import PREFIX
 from iqa_lib._measurements.probes import agree, probe_pairs
-from iqa_lib._measuring import measure, predict
-from iqa_lib._scoring import Scorer
 from iqa_lib.databases import _augmentation
 from iqa_lib.metrics import _registry
-from iqa_lib.metrics._metric import Extractor
 
 TABLES = sorted(tables.stored_folder().glob("*.npz"))
 each_table = pytest.mark.parametrize("path", TABLES, ids=lambda path: path.stem)
@@ -54,7 +54,7 @@ def measured(path, pairs):
         except IQAError as error:
             pytest.skip(f"the network's weights are not at hand: {error}")
     metric = tables.read_table(path).definition.split()[0]
-    written = _registry.get_extractor(f"{metric}:{options}")
+    written = get_extractor(f"{metric}:{options}")
     typed = {option: type(written.metric.options[option])(value) for option, value in written.options.items()}
     return measure(pairs, [Extractor(written.metric, typed)], cache=False)[0]
 

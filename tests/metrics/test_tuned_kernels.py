@@ -8,14 +8,14 @@ from scipy import fft, ndimage
 from support import random_image
 
 from iqa_lib import extract, score
+from iqa_lib._kernels.divisive_normalisation import normalise
+from iqa_lib._kernels.filters import gaussian_taps
+from iqa_lib._kernels.fourier import empty_strips, filter_response, from_strips, spectrum_of, to_strips
+from iqa_lib._kernels.window_pairs import mean_contrast_and_structure, pair_similarities
 from iqa_lib.images import noise, photograph, rotate
-from iqa_lib.images._filters import gaussian_taps
-from iqa_lib.images._fourier import empty_strips, filter_response, from_strips, spectrum_of, to_strips
 from iqa_lib.images._resizing import box_reduce
 from iqa_lib.metrics._diivine import _DISTANCES, _spatial_correlation
-from iqa_lib.metrics._divisive_normalisation import normalise
 from iqa_lib.metrics._phase_congruency import _median
-from iqa_lib.metrics._window_pairs import mean_contrast_and_structure, pair_similarities
 
 C2 = (0.03 * 255) ** 2
 

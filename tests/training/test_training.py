@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from iqa_lib import IQAError, load_database, score
+from iqa_lib._fusion.training.recipe import fusion_data
+from iqa_lib._fusion.training.views import plain_view
 from iqa_lib.evaluation import extract_features, score_images, srocc
 from iqa_lib.images import PHOTOGRAPHS, blur, photograph
 from iqa_lib.learning import load_model
 from iqa_lib.training import fit_niqe, train
-from iqa_lib.training._fusion import fusion_data
-from iqa_lib.training._views import plain_view
 
 
 @pytest.mark.parametrize("metric", ["biqi", "brisque"])

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..._tables import as_text, check_format, require_text
+from ..tables import as_text, check_format, require_text
 from ._exports import unwrap_export, without
 from ._files import read_file
 from ._long import from_long

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..._tables import as_text, header_key, is_number
+from ..tables import as_text, header_key, is_number
 from . import _names
 from ._names import is_picture, numbered_series, words
 from ._reading import LONG_ADVICE, Reading, listing

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..._tables import as_text, header_key, is_number
+from ..tables import as_text, header_key, is_number
 from ._names import cannot_be_stimulus, is_picture, words
 from ._reading import Reading, listing
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._tables import MISSING, below_header, decode, find_header, header_key, is_number, read_rows
+from ..tables import MISSING, below_header, decode, find_header, header_key, is_number, read_rows
 from ._names import KNOWN_HEADERS, OF_STIMULI, is_picture, stem
 from ._reading import Reading
 from ._values import is_label

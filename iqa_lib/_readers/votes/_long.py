@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..._tables import to_numbers
+from ..tables import to_numbers
 from ._names import ABOUT_TRIALS, CONDITIONS, is_picture, is_summary, mostly, words
 from ._reading import Reading
 from ._values import filled, plain, to_votes

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
-from ..._tables import header_key
+from ..tables import header_key
 
 # The columns of a tidy table, and the headings that stand for them. Earlier ones win.
 ROLES = {

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from ..._tables import MISSING, as_text, header_key, is_number, to_numbers
+from ..tables import MISSING, as_text, header_key, is_number, to_numbers
 from ._names import SHOWN, words
 from ._reading import Reading, listing
 from ._values import filled, plain, to_flags, to_votes

@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 import pandas as pd
 
 from ..._errors import IQAError, unknown, warn
-from ..._tables import header_key
+from ..tables import header_key
 from ._names import ROLES
 
 LONG_ADVICE = "--column observer=NAME --column stimulus=NAME --column score=NAME"

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..._tables import MISSING, as_text, is_number, to_numbers
+from ..tables import MISSING, as_text, is_number, to_numbers
 from ._names import is_picture
 from ._reading import Reading, listing
 

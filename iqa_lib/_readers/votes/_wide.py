@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from ..._tables import as_text, header_key, is_number, require_text
+from ..tables import as_text, header_key, is_number, require_text
 from . import _doubts, _names
 from ._names import is_picture, like_a_stimulus, like_an_observer, mostly
 from ._reading import LONG_ADVICE, Reading, listing

@@ -1,0 +1,1 @@
+"""What applies the methods to many images: reading each once, choosing models, caches and workers."""

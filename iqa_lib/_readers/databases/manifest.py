@@ -1,0 +1,172 @@
+"""A database of one's own: a CSV or xlsx file that lists images and their scores."""
+
+import os
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..._database_table import EVIDENCE, UNRATED, make_database
+from ..._errors import IQAError, warn
+from ..._files import write_atomically
+from ..._text import to_csv
+from ..._types import PathLike
+from ..images._formats import READ_SUFFIXES, without_suffix
+from ..tables import check_format, header_key, name_columns, require_text, text_table, to_numbers, where
+from .locating import FileIndex, path_parts
+
+_FORMAT, _VERSION = "iqa-manifest", 1
+_ALIASES = {
+    "image": (
+        "dis_img_path",
+        "dist_name",
+        "dist_img",
+        "distorted",
+        "image_name",
+        "filename",
+        "file",
+        "path",
+        "stimulus",
+    ),
+    "reference": ("ref_img_path", "ref_name", "ref_img", "ref"),
+    "score": ("mos", "dmos"),
+    "scene": ("content",),
+    "distortion": ("dis_type",),
+    **dict.fromkeys(("level", "std", "better", "evidence", "credit", "note", "format"), ()),
+}
+_NUMERIC = ("score", "std", "sigma", "quality", "strength", "psnr")
+
+
+def read_manifest(
+    source: Path | pd.DataFrame, root: Path | None, *, higher_is_better: bool | None, require_images: bool
+) -> pd.DataFrame:
+    path = source if isinstance(source, Path) else Path("table")
+    table = text_table(source, {*_ALIASES, *(alias for aliases in _ALIASES.values() for alias in aliases)})
+    headers = set(map(header_key, table.columns))
+    rows = name_columns(table, _ALIASES)
+    check_format(rows, _FORMAT, _VERSION)
+    if not {"image", "score"} <= set(rows) or rows.empty:
+        raise IQAError(
+            f"{path}: found {len(rows)} rows under the columns {', '.join(table.columns)}. A database needs a row for "
+            "each image, with the columns image and score (or mos, or dmos), as from `iqa mos --format csv`."
+        )
+    if "observer" in headers and rows["image"].duplicated().any():
+        raise IQAError(f"{path}: holds votes. Turn them into scores first: iqa mos {path} --format csv > mos.csv")
+    rows["name"] = require_text(rows, "image").str.replace("\\", "/")
+    for column in set(_NUMERIC) & set(rows):
+        rows[column] = to_numbers(rows[column])
+    if "level" in rows and rows["level"].str.fullmatch(r"[-+\d.,eE]*").all():
+        rows["level"] = to_numbers(rows["level"])
+    rows["evidence"] = _evidence(rows)
+    direction = _direction(rows, headers, path) if higher_is_better is None else higher_is_better
+
+    rows["distortion"] = rows["distortion"].str.lower().replace("", "unknown") if "distortion" in rows else "unknown"
+    rows["reference"] = rows.get("reference", "")
+    source = rows["reference"].where(rows["reference"] != "", rows["name"]).str.replace("\\", "/")
+    stems = source.map(lambda name: Path(name).stem)
+    default_scene = stems if stems.nunique() == source.nunique() else source
+    rows["scene"] = rows["scene"].where(rows["scene"] != "", default_scene) if "scene" in rows else default_scene
+    _locate(rows, [path.parent.absolute(), *([root.absolute()] if root else [])])
+
+    credit, note = (" ".join(filter(None, rows[name].unique())) if name in rows else "" for name in ("credit", "note"))
+    missing = rows["image"].isna()
+    if missing.any() and require_images:
+        first = f"{where(rows, missing.idxmax())}: the image {rows['name'][missing.idxmax()]} is not there."
+        if missing.all():
+            raise IQAError(f"{first} Nor is any other. Write paths relative to the table, or give the images' folder.")
+        share = f"This copy has {(~missing).sum()} of {len(rows)} listed images."
+        warn(f"{first} {share}")
+        rows, note = rows[~missing], f"{note} {share}".strip()
+    rows = rows.drop(columns=["format", "better", "credit", "note"], errors="ignore")
+    return make_database(rows, name=path.stem, higher_is_better=direction, credit=credit, note=note)
+
+
+def _evidence(rows: pd.DataFrame) -> pd.Series:
+    labels = rows["evidence"].str.lower() if "evidence" in rows else pd.Series("", index=rows.index)
+    wrong = ~labels.isin(["", UNRATED, *EVIDENCE])
+    if wrong.any():
+        raise IQAError(f"{where(rows, wrong.idxmax())}: evidence must be one of {', '.join(EVIDENCE)}.")
+    unscored = rows["score"].isna() & (labels != UNRATED)
+    if unscored.any():
+        raise IQAError(f"{where(rows, unscored.idxmax())}: the score is empty. Fill it in or delete the row.")
+    return labels.where(rows["score"].isna() | labels.isin(EVIDENCE), "human")
+
+
+def _direction(rows: pd.DataFrame, headers: set[str], path: Path) -> bool:
+    if "better" in rows:
+        said = set(rows["better"].str.lower()) - {""}
+        if said not in ({"higher"}, {"lower"}):
+            raise IQAError(f"{path}: the column better holds {sorted(said)}. Write higher, or lower, on every row.")
+        return said == {"higher"}
+    if "score" in headers:
+        warn(
+            f"{path}: taking higher scores as better. To say so, name the column mos; or dmos if lower is better, "
+            "as for difference scores."
+        )
+    return "score" in headers or "mos" in headers
+
+
+def _locate(rows: pd.DataFrame, folders: list[Path]) -> None:
+    """Replace written paths by real ones. One that does not exist as written is looked for by its ending."""
+    index_of = cache(FileIndex)
+
+    def find(written: str, row: object) -> str | None:
+        for folder in folders if written else ():
+            if (exact := folder / written.replace("\\", "/")).is_file():
+                return os.path.normpath(exact)
+        from_elsewhere = written[1:2] == ":" or written.startswith(("/", "\\"))
+        for folder in folders if written else ():
+            index, depth = index_of(folder), 1 if from_elsewhere else len(path_parts(written))
+            found = index.best(written, depth=depth)
+            if not found and without_suffix(written) == written:  # votes often name a picture so
+                found = [file for suffix in READ_SUFFIXES for file in index.best(f"{written}.{suffix}", depth=depth)]
+            if len(found) > 1:
+                raise IQAError(
+                    f"{where(rows, row)}: {written} could be {found[0]} or {found[1]}. Write its folder too."
+                )
+            if found:
+                return found[0]
+        return None
+
+    for column in "image", "reference":
+        found = {written: find(written, row) for row, written in rows[column].drop_duplicates().items()}
+        rows[column] = rows[column].map(found)
+
+
+def write_manifest(database: pd.DataFrame, path: PathLike) -> None:
+    """Write a database's table as a CSV file that ``load_database`` reads.
+
+    Parameters
+    ----------
+    database
+        As from ``load_database``.
+    path
+        The file to write. The images' paths in it are relative to it.
+
+    Examples
+    --------
+    >>> from iqa_lib import load_database
+    >>> write_manifest(load_database("demo")[:3], "three.csv")
+    >>> len(load_database("three.csv"))
+    3
+    """
+    folder = Path(path).absolute().parent
+
+    def relative(file: str | None) -> str:
+        if not isinstance(file, str):
+            return ""
+        return Path(os.path.relpath(file, folder) if Path(file).drive == folder.drive else file).as_posix()
+
+    def once(text: str) -> np.ndarray:
+        return np.where(np.arange(len(database)) == 0, text, "")
+
+    table = database.drop(columns="name", errors="ignore").assign(
+        image=database["image"].map(relative),
+        reference=database["reference"].map(relative),
+        better="higher" if database.attrs["higher_is_better"] else "lower",
+        format=f"{_FORMAT}/{_VERSION}",
+        credit=once(database.attrs["credit"]),
+        note=once(database.attrs["note"]),
+    )
+    write_atomically(path, to_csv(table))
