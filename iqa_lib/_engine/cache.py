@@ -17,7 +17,7 @@ import numpy as np
 
 from .._errors import IQAError, warn
 from .._files import write_atomically
-from .._readers.images._pixels import load_stored, name_of
+from .._readers.images.pixels import load_stored, name_of
 from .._types import Array, ImageLike
 
 _READER_VERSION = 2  # raise it when the same file is read into other pixels

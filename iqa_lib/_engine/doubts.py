@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._readers.images._profiles import profile_name, profiles_differ
+from .._readers.images.profiles import profile_name, profiles_differ
 from .._types import Pixels
 from ..images._color import grey
 from .extractor import Extractor

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from .._errors import IQAError, warn
-from .._readers.images._pixels import load_stored, name_of, to_pixels
-from .._readers.images._ranges import DataRange, checked_range, keeps_own_range, white_for
-from .._readers.images._stored import Stored, Tags
+from .._readers.images.pixels import load_stored, name_of, to_pixels
+from .._readers.images.ranges import DataRange, checked_range, keeps_own_range, white_for
+from .._readers.images.stored import Stored, Tags
 from .._types import Array, ImageLike, Pixels
 from ..images._color import compact_grey
 

@@ -8,7 +8,7 @@ import numpy as np
 from .._errors import IQAError, warn
 from .._files import cache_folder
 from .._fusion.viewing import viewed_shape
-from .._readers.images._ranges import DataRange
+from .._readers.images.ranges import DataRange
 from .._types import Array, ImageLike, PathLike
 from ..images._color import LUMAS
 from ..metrics._metric import Metric

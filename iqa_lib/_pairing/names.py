@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from .._errors import IQAError
-from .._readers.images._formats import without_suffix
+from .._readers.images.formats import without_suffix
 
 Words = tuple[str, ...]
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._errors import IQAError
-from .._readers.images._folders import walk_images
+from .._readers.images.folders import walk_images
 from .names import INPUT_WORDS, OUTPUT_WORDS, REFERENCE_WORDS, Pattern, Words, folded, is_number, without, words_of
 
 _ALL_ROLES = OUTPUT_WORDS | REFERENCE_WORDS

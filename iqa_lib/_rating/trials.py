@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import IQAError
-from .._readers.images._folders import find_images
+from .._readers.images.folders import find_images
 from .._readers.votes import FORMAT, VERSION
 from .._types import Array, PathLike
 

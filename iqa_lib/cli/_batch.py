@@ -12,8 +12,8 @@ from .._engine.scoring import WARNING_SEPARATOR, Diagnosis, Scorer
 from .._engine.workers import parallel_map
 from .._errors import IQAError
 from .._fusion.viewing import VIEWING_SIZE
-from .._readers.images._formats import unread_by_name
-from .._readers.images._ranges import DataRange
+from .._readers.images.formats import unread_by_name
+from .._readers.images.ranges import DataRange
 from ._inputs import Input, Inputs
 from ._map_files import MapFolder, write_map
 from ._output import Complaints

@@ -11,8 +11,8 @@ from .._errors import IQAError
 from .._pairing.account import account
 from .._pairing.names import MASK_WORDS, OUTPUT_WORDS, REFERENCE_WORDS, Pattern, Words, folded, without, words_of
 from .._pairing.partners import Match, Partners, Way
-from .._readers.images._folders import walk_images
-from .._readers.images._formats import not_read
+from .._readers.images.folders import walk_images
+from .._readers.images.formats import not_read
 from ._map_files import MapFolder, location
 from ._output import Complaints, note
 

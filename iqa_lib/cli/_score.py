@@ -192,7 +192,7 @@ def _fusion_that_began(output: Path, metric: str) -> list[str]:
 
 
 def _white(text: str | None) -> float | str | None:
-    from .._readers.images._ranges import checked_range
+    from .._readers.images.ranges import checked_range
 
     if text in (None, "max"):
         return text

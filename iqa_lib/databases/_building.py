@@ -17,7 +17,7 @@ from .._engine.workers import parallel_map
 from .._errors import IQAError, unknown
 from .._files import cache_folder
 from .._readers.databases.manifest import read_manifest, write_manifest
-from .._readers.images._folders import find_images
+from .._readers.images.folders import find_images
 from .._types import Array, ImageLike, PathLike, Seed
 from ..images import RENDERINGS, blur, jpeg, noise, render
 from ..images._reading import load_pixels, to_uint8, write_png

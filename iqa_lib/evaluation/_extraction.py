@@ -13,8 +13,8 @@ from .._engine.measuring import Pair, measure, predict
 from .._engine.scoring import ModelLike, Scorer
 from .._errors import IQAError
 from .._measurements.handles import is_handle
-from .._readers.images._decoding import in_memory
-from .._readers.images._pixels import is_open_file, name_of
+from .._readers.images.decoding import in_memory
+from .._readers.images.pixels import is_open_file, name_of
 from .._types import Array, ImageLike
 
 Images: TypeAlias = pd.DataFrame | Iterable[ImageLike]

@@ -4,9 +4,9 @@ import numpy as np
 
 from .._errors import warn
 from .._files import write_atomically
-from .._readers.images._pixels import load_stored, name_of, to_pixels
-from .._readers.images._ranges import DataRange
-from .._readers.images._stored import turned_upright
+from .._readers.images.pixels import load_stored, name_of, to_pixels
+from .._readers.images.ranges import DataRange
+from .._readers.images.stored import turned_upright
 from .._types import Array, ImageLike, PathLike, Pixels
 
 

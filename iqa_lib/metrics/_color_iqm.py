@@ -5,7 +5,7 @@ import numpy as np
 from .._errors import IQAError
 from .._kernels.colour import neighbour_differences
 from .._kernels.filters import filter_valid, gradient_magnitude
-from .._readers.images._pixels import name_of
+from .._readers.images.pixels import name_of
 from .._types import Array, Grey, ImageLike, Pixels
 from ..images._display import SRGB, Display, lab_planes
 from ..images._gamut import Gamut, rays

@@ -7,7 +7,7 @@ import pandas as pd
 from .._errors import IQAError, unknown
 from .._pairing.account import pair_all
 from .._rating.trials import Protocol
-from .._readers.images._folders import find_images
+from .._readers.images.folders import find_images
 from ..databases import load_database
 from ..subjective import CategoryRating, DifferenceRating, NoiseDiscrimination, SingleStimulus, SwissTournament
 from ..subjective._class_designs import DESIGNS, class_design

@@ -12,7 +12,7 @@ from .._engine.picture import Picture
 from .._engine.workers import parallel_map
 from .._errors import IQAError
 from .._fusion.training.recipe import adapt_fusion, train_fusion
-from .._readers.images._folders import find_images
+from .._readers.images.folders import find_images
 from .._types import Array, ImageLike, PathLike
 from ..databases import borrow_scores, build_multidistortion, load_database
 from ..evaluation import extract_features, srocc

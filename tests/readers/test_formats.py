@@ -16,7 +16,7 @@ from skimage.color import rgb2ycbcr
 from support import FIXTURES, random_image, save
 
 from iqa_lib import IQAError, IQAWarning, score
-from iqa_lib._readers.images._folders import find_images
+from iqa_lib._readers.images.folders import find_images
 from iqa_lib.images import read_image
 
 IMAGES = FIXTURES / "images"

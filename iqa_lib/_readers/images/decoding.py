@@ -12,12 +12,12 @@ from PIL import UnidentifiedImageError
 
 from ..._errors import IQAError
 from ..._types import PathLike
-from ._arrays import decode_npy
-from ._deep import decode_deep_jpeg, decode_heif
-from ._formats import FORMATS_READ, HEAD, RAW, TIFF_SIGNATURES, not_read, unread_by_content, unread_by_name
-from ._jpeg_xl import JPEG_XL_SIGNATURES, decode_jpeg_xl
-from ._pillow import DECODING_ERRORS, corrupt, decode_with_pillow
-from ._stored import SizeLimit, Stored
+from .arrays import decode_npy
+from .deep import decode_deep_jpeg, decode_heif
+from .formats import FORMATS_READ, HEAD, RAW, TIFF_SIGNATURES, not_read, unread_by_content, unread_by_name
+from .jpeg_xl import JPEG_XL_SIGNATURES, decode_jpeg_xl
+from .pillow import DECODING_ERRORS, corrupt, decode_with_pillow
+from .stored import SizeLimit, Stored
 
 _HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
 
@@ -78,7 +78,7 @@ def _decode(file: IO[bytes], limit: SizeLimit) -> Stored:
     if head.startswith(TIFF_SIGNATURES):
         if unread_by_name(limit.name) == RAW:
             raise not_read(limit.name, RAW)
-        from ._tiff import decode_tiff
+        from .tiff import decode_tiff
 
         return decode_tiff(file, limit)
     if head.startswith(JPEG_XL_SIGNATURES):

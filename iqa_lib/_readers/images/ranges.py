@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._errors import IQAError
 from ..._types import Array, Pixels
-from ._stored import Stored
+from .stored import Stored
 
 WHOLE = 1e-3  # float32 holds a grey level to about 2e-5
 _OVERSHOOT = 0.25  # how far past black and white a network's or a filter's output may ring

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..._errors import IQAError, warn
 from ..._types import PathLike
-from ._formats import format_in_folder, not_read
+from .formats import format_in_folder, not_read
 
 
 def find_images(folder: PathLike) -> Iterator[Path]:

@@ -10,11 +10,11 @@ from PIL import Image
 from ..._errors import IQAError
 from ..._measurements.handles import is_handle, needs_images
 from ..._types import Array, ImageLike, Pixels
-from ._arrays import stored_array
-from ._decoding import decode_file
-from ._pillow import stored_picture
-from ._ranges import WHOLE, DataRange, on_255_scale, white_for
-from ._stored import SizeLimit, Stored
+from .arrays import stored_array
+from .decoding import decode_file
+from .pillow import stored_picture
+from .ranges import WHOLE, DataRange, on_255_scale, white_for
+from .stored import SizeLimit, Stored
 
 
 def is_open_file(image: object) -> bool:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._types import Array
-from ._formats import not_read
-from ._profiles import colour_space_name
-from ._stored import SizeLimit, Stored, Tags, white_of
+from .formats import not_read
+from .profiles import colour_space_name
+from .stored import SizeLimit, Stored, Tags, white_of
 
 JPEG_XL_SIGNATURES = (b"\xff\x0a", b"\0\0\0\x0cJXL \r\n\x87\n")
 _RATIOS = ((1, 1), (12, 10), (4, 3), (3, 2), (16, 9), (5, 4), (2, 1))

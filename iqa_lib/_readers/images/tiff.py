@@ -12,9 +12,9 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from ..._errors import IQAError
 from ..._types import Array
-from ._formats import RAW, not_read
-from ._pillow import picture_values
-from ._stored import SizeLimit, Stored, Tags, known_orientation, one_of_several, white_of
+from .formats import RAW, not_read
+from .pillow import picture_values
+from .stored import SizeLimit, Stored, Tags, known_orientation, one_of_several, white_of
 
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
 _LAB = (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB, PHOTOMETRIC.ITULAB)

@@ -12,10 +12,10 @@ from PIL import ExifTags, Image
 
 from ..._errors import IQAError
 from ..._types import Array
-from ._deep import deep_values
-from ._formats import RAW, not_read, unread_by_name
-from ._profiles import coded_colour_space, png_colour_space
-from ._stored import SizeLimit, Stored, Tags, known_orientation, one_of_several
+from .deep import deep_values
+from .formats import RAW, not_read, unread_by_name
+from .profiles import coded_colour_space, png_colour_space
+from .stored import SizeLimit, Stored, Tags, known_orientation, one_of_several
 
 DECODING_ERRORS = (OSError, SyntaxError, ValueError, EOFError, RuntimeError, TypeError, LookupError, struct.error)
 _FORMATS = ("AVIF", "BMP", "DIB", "GIF", "JPEG", "JPEG2000", "MPO", "PNG", "PPM", "WEBP")

@@ -9,7 +9,7 @@ from PIL import Image
 
 from ..._errors import IQAError
 from ..._types import Array
-from ._stored import SizeLimit, Stored
+from .stored import SizeLimit, Stored
 
 _BATCH = "Give one image, or score them all with iqa_lib.evaluation.score_images(images, metric, references=...)."
 

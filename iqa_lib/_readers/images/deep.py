@@ -9,8 +9,8 @@ from typing import IO, Any
 import numpy as np
 
 from ..._types import Array
-from ._profiles import colour_space_name
-from ._stored import SizeLimit, Stored, Tags, white_of
+from .profiles import colour_space_name
+from .stored import SizeLimit, Stored, Tags, white_of
 
 _Deep = tuple[Array, int | None]  # the values, and that of white
 _JPEG_FRAMES = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
