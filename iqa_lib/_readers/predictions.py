@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._errors import IQAError, warn
 from .._pairing.names import folded
-from .images._formats import without_suffix
+from .images.formats import without_suffix
 from .tables import MISSING, header_key, is_number, name_columns, require_text, text_table, to_numbers, where
 
 _NAMES = "stimulus name image_name filename file_name file path img dist_img dist_name id".split()  # noqa: SIM905

@@ -12,7 +12,7 @@ from ..._errors import IQAError, warn
 from ..._files import write_atomically
 from ..._text import to_csv
 from ..._types import PathLike
-from ..images._formats import READ_SUFFIXES, without_suffix
+from ..images.formats import READ_SUFFIXES, without_suffix
 from ..tables import check_format, header_key, name_columns, require_text, text_table, to_numbers, where
 from .locating import FileIndex, path_parts
 
