@@ -14,7 +14,18 @@ DPI = 100
 
 
 def say(*sentences: str) -> None:
-    """Show sentences as one paragraph of Markdown, so that the numbers in a notebook's prose come from its code."""
+    """Show sentences as one paragraph of Markdown, so that the numbers in a notebook's prose come from its code.
+
+    Parameters
+    ----------
+    *sentences
+        They are joined by spaces.
+
+    Examples
+    --------
+    >>> say(f"The lead is **{0.0412:.2f}**.", "It is small.")  # doctest: +ELLIPSIS
+    {'text/markdown': 'The lead is **0.04**. It is small.', ...}
+    """
     text = " ".join(sentences)
     display({"text/markdown": text, "text/plain": text}, raw=True)
 
@@ -64,6 +75,14 @@ def slider(draw: Callable[..., Figure], /, **settings: Sequence[Any]) -> None:
         Takes the settings as keywords, and returns a figure.
     **settings
         The values that each slider offers. It starts at the middle one.
+
+    Examples
+    --------
+    >>> from iqa_lib.images import blur, photograph
+    >>> from iqa_lib.reporting import gallery
+    >>> cat = photograph("cat", (64, 64))
+    >>> slider(lambda sigma: gallery({"blurred": blur(cat, sigma)}), sigma=[1, 2, 4])  # doctest: +ELLIPSIS
+    {...'Sliders for sigma'...}
     """
     import ipywidgets
 

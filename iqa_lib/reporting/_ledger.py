@@ -75,6 +75,7 @@ def verdict(
     Returns
     -------
     str
+        "reproduced", "differs", "inconclusive" or "not testable".
 
     Examples
     --------

@@ -16,7 +16,14 @@ from ._display import DPI
 
 
 def use_style() -> None:
-    """The compendium's plot style, with seaborn's colour-blind-safe palette."""
+    """The compendium's plot style, with seaborn's colour-blind-safe palette.
+
+    Examples
+    --------
+    >>> use_style()
+    >>> plt.rcParams["axes.spines.top"]
+    False
+    """
     settings = {"figure.constrained_layout.use": True, "axes.spines.top": False, "axes.spines.right": False}
     sns.set_theme("paper", "ticks", "colorblind", font_scale=1.1, rc={**settings, "legend.frameon": False})
 
@@ -24,7 +31,32 @@ def use_style() -> None:
 def panels(
     count: int, *, columns: int | None = None, size: tuple[float, float] = (3.2, 2.8), **shared: bool
 ) -> tuple[Figure, list[Axes]]:
-    """A figure and a flat list of ``count`` axes, each of about ``size`` inches."""
+    """A figure with a grid of axes.
+
+    Parameters
+    ----------
+    count
+        How many axes.
+    columns
+        By default, all in one row.
+    size
+        The width and height of each, in inches.
+    **shared
+        ``sharex`` and ``sharey``, as for Matplotlib's ``subplots``.
+
+    Returns
+    -------
+    figure : Figure
+    axes : list of Axes
+        Row by row, in one flat list.
+
+    Examples
+    --------
+    >>> figure, axes = panels(3, columns=2)
+    >>> len(axes)
+    3
+    >>> plt.close(figure)
+    """
     columns = columns or count
     rows = math.ceil(count / columns)
     figure, axes = plt.subplots(rows, columns, figsize=(size[0] * columns, size[1] * rows), squeeze=False, **shared)  # type: ignore[call-overload]
@@ -52,6 +84,7 @@ def gallery(
     Returns
     -------
     Figure
+        With axes for each picture.
 
     Examples
     --------
@@ -90,7 +123,28 @@ def _exact_panels(shapes: list[tuple[int, ...]], columns: int, zoom: int) -> tup
 def plot_fit(
     ax: Axes, predicted: Array, scores: Array, *, hue: Array | None = None, xlabel: str = "", ylabel: str = ""
 ) -> None:
-    """Scores against predictions, with their 4-parameter logistic and its correlation."""
+    """Draw scores against predictions, with their 4-parameter logistic and its correlation.
+
+    Parameters
+    ----------
+    ax
+        Where to draw.
+    predicted, scores
+        A metric's values, and people's scores of the same images.
+    hue
+        A group for each image, which decides its colour.
+    xlabel, ylabel
+        The labels of the axes.
+
+    Examples
+    --------
+    >>> figure, [ax] = panels(1)
+    >>> x = np.linspace(-4, 4, 20)
+    >>> plot_fit(ax, x, np.tanh(x))
+    >>> ax.get_title()
+    'PLCC 1.000'
+    >>> plt.close(figure)
+    """
     x, y = np.asarray(predicted, float), np.asarray(scores, float)
     curve, shown = fit_logistic(x, y), np.isfinite(x)
     colours = None if hue is None else np.asarray(hue)[shown]

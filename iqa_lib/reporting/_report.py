@@ -46,6 +46,8 @@ class Report:
         The notebook's name, such as "01_biqi".
     out
         By default ``$IQA_OUT``, then ``figures``.
+    seed
+        The run's seed, for its record, ``run.json``.
     quick, all_repeats
         Which of :meth:`sizes` to take.
     level
@@ -53,7 +55,13 @@ class Report:
     data_dir
         By default ``$IQA_DATA``, then ``data/raw``.
     **settings
-        Recorded in ``run.json``.
+        Kept in the record.
+
+    Examples
+    --------
+    >>> report = Report("07_example", "results", quick=True)
+    >>> report.sizes(splits=(1000, 200, 4)).splits
+    4
     """
 
     def __init__(

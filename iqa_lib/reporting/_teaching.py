@@ -13,6 +13,18 @@ from .._types import Array
 def run_sizes(quick: bool, demo: bool, /, **choices: tuple[Any, Any, Any]) -> SimpleNamespace:
     """Pick each size from its values for a full run, a run on simulated scores, and a quick run.
 
+    Parameters
+    ----------
+    quick, demo
+        Which kind of run this is. A quick run on the demo counts as quick.
+    **choices
+        The three values of each size.
+
+    Returns
+    -------
+    SimpleNamespace
+        The chosen values, by name.
+
     Examples
     --------
     >>> run_sizes(False, True, splits=(1000, 50, 4)).splits
@@ -24,6 +36,13 @@ def run_sizes(quick: bool, demo: bool, /, **choices: tuple[Any, Any, Any]) -> Si
 
 def check(by_hand: Array | float, library: Array | float, *, tolerance: float = 1e-6) -> None:
     """Say that a plain version gives the library's values, or raise an error if it does not.
+
+    Parameters
+    ----------
+    by_hand, library
+        Numbers, or arrays of one shape.
+    tolerance
+        The largest difference that still counts as agreement.
 
     Examples
     --------
