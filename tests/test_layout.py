@@ -1,12 +1,17 @@
 """The library's two halves, as docs/architecture.md describes them."""
 
+import ast
 import inspect
 import re
 import subprocess
 import sys
+import tomllib
 from importlib import import_module
+from importlib.metadata import packages_distributions
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 from support import ROOT
 
 METHODS = ("images", "metrics", "learning", "evaluation", "databases", "subjective", "reporting")
@@ -57,3 +62,16 @@ def test_each_public_function_has_its_parameters_its_result_and_an_example(packa
             sections = ["Examples"] if signature.return_annotation is None else ["Returns", "Examples"]
             lacking += [f"{name}: {section}" for section in sections if f"{section}\n---" not in text]
     assert lacking == []
+
+
+def test_what_the_library_imports_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    declared = {canonicalize_name(Requirement(line).name) for line in project["dependencies"]}
+    trees = [ast.parse(file.read_text(encoding="utf-8")) for file in (ROOT / "iqa_lib").rglob("*.py")]
+    nodes = [node for tree in trees for node in ast.walk(tree)]
+    modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level}
+    modules |= {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
+    outside = {name.partition(".")[0] for name in modules} - sys.stdlib_module_names - {"iqa_lib"}
+    providers = packages_distributions()
+    imported = {canonicalize_name(providers[name][0]) for name in outside}
+    assert imported - declared == {"distributed"}  # of the extra "cluster"
