@@ -64,7 +64,7 @@ class Scorer:
         extractor = get_extractor(metric, **options)
         if not extractor.metric.learned and model is None:
             return cls(extractor.metric, (extractor,), None)
-        from ..learning._loading import ready_model  # scikit-learn is slow to import, and formulas do without it
+        from .ready_models import ready_model  # scikit-learn is slow to import, and formulas do without it
 
         loaded = ready_model(metric, model)
         if extractor.options != extractor.crops:

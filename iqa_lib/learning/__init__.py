@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
+from .._readers.model_files import estimator_class
 from ._loading import load_model
-from ._model import Model, _class_of
+from ._model import Model
 
 if TYPE_CHECKING:
     from ._linear_combination import LinearCombination
@@ -26,7 +27,7 @@ def __getattr__(name: str) -> Any:
     """The estimators are imported on first use, so that `iqa score` does not wait for scikit-learn."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return _class_of(name)
+    return estimator_class(name)
 
 
 def __dir__() -> list[str]:

@@ -9,9 +9,9 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._engine.workers import parallel_map
 from .._errors import IQAError
+from .._kernels.logistic_fit import logistic_correlations
 from .._types import Array, Seed
 from ._checks import checked_features, checked_pair
-from ._logistic import logistic_correlations
 from ._mapping import LogisticMapping
 from ._swarm import maximise
 
@@ -78,9 +78,8 @@ class LinearCombination(RegressorMixin, BaseEstimator):
         seeds = np.random.default_rng(self.rng).integers(2**32, size=self.n_runs)
         run = partial(maximise, objective, X.shape[1], particles=self.n_particles, iterations=self.n_iterations)
         tasks = np.array_split(seeds, -(-self.n_runs // _RUNS_A_TASK))
-        runs = np.vstack(
-            list(parallel_map(run, tasks, label="swarms", processes=True) if tasks[1:] else map(run, tasks))
-        )
+        results = parallel_map(run, tasks, label="swarms", processes=True) if len(tasks) > 1 else map(run, tasks)
+        runs = np.vstack(list(results))
 
         self.run_correlations_ = runs[:, -1]
         weights = runs[:, :-1] / np.abs(runs[:, :-1]).max(axis=1, keepdims=True)

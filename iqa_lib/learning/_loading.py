@@ -1,13 +1,11 @@
 """Find the model that a caller means."""
 
-import os
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 
-from .._errors import IQAError, warn
+from .._errors import IQAError
 from .._files import data_folder
-from .._fusion.weights import EFFICIENTNET, NETWORK_OF, WeightsMissing, is_at_hand, read_weights
 from .._types import PathLike
 from ..metrics import get_metric
 from ._model import Model, read_model
@@ -55,35 +53,13 @@ def load_model(metric: str, model: Model | PathLike | None = None) -> Model:
             raise IQAError(f"{path}: no such file or folder, so there is no {entry.name} model. {fix}")
         name, model = str(model), _read(entry.name, path.absolute(), path.stat().st_mtime_ns)
         if name == "iqa-lib/pixels":
-            model = replace(
-                model, name=name, inputs=model.inputs[:1], estimator=model.estimator.pixel_expert(), note=""
-            )
+            expert = model.estimator.pixel_expert()
+            model = replace(model, name=name, inputs=model.inputs[:1], estimator=expert, note="")
         elif name == "iqa-lib/picture":
             model = replace(model, name=name, estimator=model.estimator.picture_expert(), note="")
     if model.metric != entry.name:
         raise IQAError(f"The model {model.name} is one of {model.metric}, not {entry.name}. Ask for that metric.")
     return model
-
-
-def ready_model(metric: str, model: Model | PathLike | None) -> Model:
-    """As ``load_model``, with its network's weights at hand. Only a default gives way to another model."""
-    if model is None and get_metric(metric).name == "fusion":
-        return _default_fusion(os.environ.get("IQA_WEIGHTS"))
-    loaded = load_model(metric, model)
-    for network in filter(None, map(NETWORK_OF.get, loaded.inputs)):
-        read_weights(network)
-    return loaded
-
-
-@cache
-def _default_fusion(weights_folder: str | None) -> Model:
-    """Chosen once, so that one run's scores never come from two models."""
-    try:
-        return ready_model("fusion", load_model("fusion"))
-    except WeightsMissing as reason:
-        name = "iqa-lib/live+live_wild" if is_at_hand(EFFICIENTNET) else "iqa-lib/pixels"
-        warn(f"fusion uses {name}, the best model at hand, whose scores differ from its default's. {reason}")
-        return ready_model("fusion", name)
 
 
 def _path_of(metric: str, model: PathLike | None) -> Path:

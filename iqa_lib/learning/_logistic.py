@@ -1,28 +1,32 @@
-"""Least-squares logistic curves, fast enough to fit one for every particle of a swarm.
+"""The logistic curve that puts a metric on the scale of opinion scores."""
 
-For a given slope and centre the other parameters are linear, so only those two are searched (variable
-projection). The fit is thereby never worse than a straight line by more than rounding, and cannot diverge.
-"""
-
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit
 
 from .._errors import IQAError
-from .._kernels.compiling import kernel
+from .._kernels.logistic_fit import slope_and_centre
 from .._types import Array
 from ._checks import checked_pair
-
-_SLOPES = (0.02, 40.0)  # per standard deviation: from a straight line to nearly a step
-_TAYLOR = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
-_TAIL = 8.0  # how far outside the data the centre may go, in units of 1 / slope: by then it is an exponential
 
 
 @dataclass(frozen=True)
 class Logistic:
-    """The curve f(x) = height / (1 + exp(-slope (x - centre))) + tilt x + offset. Call it to map scores."""
+    """The curve f(x) = height / (1 + exp(-slope (x - centre))) + tilt x + offset. Call it to map scores.
+
+    Parameters
+    ----------
+    height, slope, centre, tilt, offset
+        As in the formula. The 4-parameter curve has no tilt.
+    infinite_at
+        The values of x that stand in for minus and plus infinity.
+
+    Examples
+    --------
+    >>> Logistic(100, 1, 30, 0, 0, (0, 60))([30, np.inf]).round()
+    array([ 50., 100.])
+    """
 
     height: float
     slope: float
@@ -37,7 +41,7 @@ class Logistic:
 
 
 def fit_logistic(predicted: Array, scores: Array, *, parameters: int = 4) -> Logistic:
-    """Fit the 4-parameter logistic, or with ``parameters=5`` the one with a linear term [1]_.
+    """Fit the 4-parameter logistic [1]_, or with ``parameters=5`` the one with a linear term [2]_.
 
     An infinite prediction, such as the PSNR of an unchanged image, is placed one standard deviation beyond the
     finite ones. Constant predictions give the mean score.
@@ -56,7 +60,8 @@ def fit_logistic(predicted: Array, scores: Array, *, parameters: int = 4) -> Log
 
     References
     ----------
-    .. [1] H. R. Sheikh, M. F. Sabir, A. C. Bovik, IEEE TIP 15(11), 2006.
+    .. [1] S. Corchs, F. Gasparini, "A Multidistortion Database for Image Quality", CCIW 2017, Eq. 3.
+    .. [2] H. R. Sheikh, M. F. Sabir, A. C. Bovik, IEEE TIP 15(11), 2006.
 
     Examples
     --------
@@ -73,117 +78,14 @@ def fit_logistic(predicted: Array, scores: Array, *, parameters: int = 4) -> Log
     x = np.clip(x, *ends)
     if np.ptp(x) == 0 or np.ptp(y) == 0:
         return Logistic(0.0, 0.0, 0.0, 0.0, float(y.mean()), ends)
-    z = (x - x.mean()) / x.std()
-    slope, centre = _search(z, (y - y.mean()) / y.std(), np.quantile(z, np.linspace(0.05, 0.95, 7)), parameters == 5)
+    mean, sd = x.mean(), x.std()
+    z = (x - mean) / sd
+    starts = np.quantile(z, np.linspace(0.05, 0.95, 7))
+    slope, centre = slope_and_centre(z, (y - y.mean()) / y.std(), starts, parameters == 5)
     slope = slope if centre >= 0 else -slope
+    # For a given slope and centre, the other parameters are linear.
     columns = [expit(slope * (z - centre)), np.ones_like(z), z][: parameters - 2]
     height, offset, tilt = [*np.linalg.lstsq(np.transpose(columns), y, rcond=None)[0], 0.0][:3]
-    mean, sd = x.mean(), x.std()
-    return Logistic(
-        float(height),
-        float(slope / sd),
-        float(mean + centre * sd),
-        float(tilt / sd),
-        float(offset - tilt * mean / sd),
-        ends,
-    )
-
-
-@kernel
-def logistic_correlations(candidates: Array, scores: Array) -> Array:
-    """Pearson's r between the scores and each row of candidates, after that row's own 4-parameter fit."""
-    y = (scores - scores.mean()) / scores.std()
-    r = np.zeros(len(candidates))
-    for n in range(len(candidates)):
-        spread = candidates[n].std()
-        if spread > 0:
-            z = (candidates[n] - candidates[n].mean()) / spread
-            r[n] = np.sqrt(max(1 - _descend(z, y, 1.5, 0.0, False, 1e-5)[0], 0.0))
-    return r
-
-
-@kernel
-def _search(z: Array, y: Array, centres: Array, tilted: bool) -> tuple[float, float]:
-    """Descend from the best centre for each of three slopes."""
-    best, gram = (np.inf, 1.0, 0.0), np.empty((5, 5))
-    for slope in (0.7, 2.5, 10.0):
-        errors = np.array([_project(z, y, slope, centre, tilted, gram) for centre in centres])
-        found = _descend(z, y, slope, centres[errors.argmin()], tilted, 1e-9)
-        if found[0] < best[0]:
-            best = found
-    return best[1], best[2]
-
-
-@kernel
-def _descend(
-    z: Array, y: Array, slope: float, centre: float, tilted: bool, tolerance: float
-) -> tuple[float, float, float]:
-    """Levenberg-Marquardt on log slope and centre. Returns the mean squared error, the slope and the centre."""
-    gram, trial = np.empty((5, 5)), np.empty((5, 5))
-    error, damping, low, high = _project(z, y, slope, centre, tilted, gram), 1e-3, z.min(), z.max()
-    for _ in range(100):
-        a, b, c = gram[2, 2] * (1 + damping) + 1e-30, gram[2, 3], gram[3, 3] * (1 + damping) + 1e-30
-        scale = (a * c - b * b) * gram[1, 4]  # gram[1, 4] is the curve's height
-        if not abs(scale) > 0:
-            break
-        growth = min(max((c * gram[2, 4] - b * gram[3, 4]) / scale, -1.0), 1.0)
-        new_slope = min(max(slope * np.exp(growth), _SLOPES[0]), _SLOPES[1])
-        new_centre = centre + min(max((a * gram[3, 4] - b * gram[2, 4]) / scale, -2.0), 2.0) / slope
-        new_centre = min(max(new_centre, low - _TAIL / new_slope), high + _TAIL / new_slope)
-        new_error = _project(z, y, new_slope, new_centre, tilted, trial)
-        if new_error < error:
-            gain, error, slope, centre, damping = error - new_error, new_error, new_slope, new_centre, damping / 5
-            gram, trial = trial, gram
-            if gain < tolerance * error:
-                break
-        elif damping > 1e3 or new_error - error < tolerance * error:
-            break
-        else:
-            damping = max(10 * damping, 1e-3)
-    return error, slope, centre
-
-
-@kernel
-def _project(z: Array, y: Array, slope: float, centre: float, tilted: bool, gram: Array) -> float:
-    """The error left by the best linear parameters, for standardised z and y.
-
-    ``gram`` gets the covariances of z, the curve, its two derivatives and y, with the linear terms swept out.
-    """
-    # The side on which the curve is near 0, not near 1, keeps its digits.
-    sign = 1.0 if centre >= 0 else -1.0
-    s_ = u_ = v_ = zs = zu = zv = zy = ss = su = sv = sy = uu = uv = uy = vv = vy = 0.0
-    for n in range(z.size):
-        t = sign * slope * (z[n] - centre)
-        s = 1 / (1 + _exp(-t))
-        u, v = s * (1 - s) * t, -sign * s * (1 - s)
-        s_, u_, v_ = s_ + s, u_ + u, v_ + v
-        zs, zu, zv, zy = zs + z[n] * s, zu + z[n] * u, zv + z[n] * v, zy + z[n] * y[n]
-        ss, su, sv, sy = ss + s * s, su + s * u, sv + s * v, sy + s * y[n]
-        uu, uv, uy, vv, vy = uu + u * u, uv + u * v, uy + u * y[n], vv + v * v, vy + v * y[n]
-    count = float(z.size)
-    sums, position = (0.0, s_, u_, v_, 0.0), 0
-    products = (count, zs, zu, zv, zy, ss, su, sv, sy, uu, uv, uy, vv, vy, count)
-    for i in range(5):
-        for j in range(i, 5):
-            gram[i, j] = products[position] / count - sums[i] * sums[j] / count**2
-            position += 1
-    for k in range(0 if tilted else 1, 2):
-        if not gram[k, k] > 1e-12 * ss / count:
-            gram[1, 4] = 0.0
-            return gram[4, 4]
-        for i in range(k + 1, 5):
-            for j in range(i, 5):
-                gram[i, j] -= gram[k, i] * gram[k, j] / gram[k, k]
-    gram[1, 4] /= gram[1, 1]
-    return gram[4, 4]
-
-
-@kernel
-def _exp(x: float) -> float:
-    """exp(x) to 1e-12 for |x| up to 40, as exp(x / 64) squared six times. Unlike the library's, it vectorises."""
-    small, value = (-40.0 if x < -40 else 40.0 if x > 40 else x) / 64, 0.0
-    for k in range(len(_TAYLOR)):
-        value = value * small + _TAYLOR[k]
-    for _ in range(6):
-        value *= value
-    return value
+    in_units_of_x = np.array([height, slope / sd, mean + centre * sd, tilt / sd, offset - tilt * mean / sd])
+    height, slope, centre, tilt, offset = in_units_of_x.tolist()
+    return Logistic(height, slope, centre, tilt, offset, ends)

@@ -12,9 +12,10 @@ import numpy as np
 from sklearn.base import ClassifierMixin, RegressorMixin
 from sklearn.svm import _libsvm
 
+from .._kernels.pairwise_coupling import couple_pairs
 from .._types import Array
 from ._checks import checked_features
-from ._probabilities import couple_pairs, fit_sigmoid
+from ._probabilities import fit_sigmoid
 from ._radial_machine import RadialMachine, Settings
 
 _TOLERANCE = 0.02  # of the margin, or of the scores' deviation: far below the scores' own error
@@ -70,6 +71,7 @@ class SupportVectorRegressor(RegressorMixin, RadialMachine):
         self.C, self.gamma, self.nu, self.log_columns, self.folds = C, gamma, nu, log_columns, folds
 
     def fit(self, X: Array, y: Array, groups: Array | None = None) -> Self:
+        """Fit to the scores ``y``, and return this estimator. ``groups`` names each image's scene."""
         y = checked_features(np.reshape(y, (len(X), -1)), 1).ravel()
         mean, spread = y.mean(), y.std() or 1.0
         self._fit_machine(X, (y - mean) / spread, groups)
@@ -77,6 +79,7 @@ class SupportVectorRegressor(RegressorMixin, RadialMachine):
         return self
 
     def predict(self, X: Array) -> Array:
+        """The score of each row of ``X``."""
         return self._decisions(X)[:, 0]
 
     def _solve(self, K: Array, y: Array, C: float) -> tuple[Array, Array]:
@@ -127,6 +130,7 @@ class SupportVectorClassifier(ClassifierMixin, RadialMachine):
         self.C, self.gamma, self.log_columns, self.folds = C, gamma, log_columns, folds
 
     def fit(self, X: Array, y: Array, groups: Array | None = None) -> Self:
+        """Fit to the classes ``y``, and return this estimator. ``groups`` names each image's scene."""
         self.classes_, codes = np.unique(np.asarray(y).tolist(), return_inverse=True)
         held_out = self._fit_machine(X, codes, groups)
         sigmoids = []
@@ -137,10 +141,12 @@ class SupportVectorClassifier(ClassifierMixin, RadialMachine):
         return self
 
     def predict_proba(self, X: Array) -> Array:
+        """For each row of ``X``, the probability of each of ``classes_``."""
         exponents = np.clip(self._decisions(X) * self.sigmoids_[:, 0] + self.sigmoids_[:, 1], -50, 50)
         return couple_pairs(1 / (1 + np.exp(exponents)), len(self.classes_))
 
     def predict(self, X: Array) -> Array:
+        """The likeliest class of each row of ``X``."""
         return self.classes_[self.predict_proba(X).argmax(axis=1)]
 
     def _pairs(self) -> list[tuple[int, int]]:

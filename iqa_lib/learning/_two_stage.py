@@ -120,6 +120,7 @@ class TwoStageRegressor(RegressorMixin, BaseEstimator):
         return np.transpose([self.modules_[name].predict(self._seen(name, X)) for name in self.distortions_])
 
     def predict(self, X: Array) -> Array:
+        """Σ p_i q_i for each row of ``X``."""
         return np.sum(self.distortion_probabilities(X) * self.module_scores(X), axis=1)
 
     def _seen(self, distortion: str, X: Array) -> Array:

@@ -224,7 +224,7 @@ def fits():
     rng = np.random.default_rng(0)
     x = rng.uniform(20, 45, 175)
     y = curve(x, 80, 0.3, 30, 10) + rng.normal(0, 8, 175)
-    from iqa_lib.learning._logistic import logistic_correlations
+    from iqa_lib._kernels.logistic_fit import logistic_correlations
 
     def peer():
         return [curve_fit(curve, x, y, [np.ptp(y), 1 / x.std(), x.mean(), y.min()]) for _ in range(24)]

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from notebook_tools import definitions
 
-from iqa_lib.learning._logistic import logistic_correlations
+from iqa_lib._kernels.logistic_fit import logistic_correlations
 from iqa_lib.reporting import verdict
 from iqa_lib.subjective import ObserverModel, opinion_scores
 
