@@ -1,4 +1,4 @@
-"""The compiled loops behind gamuts and the colour attributes."""
+"""The compiled loops behind luma and gamuts."""
 
 import numpy as np
 
@@ -9,6 +9,12 @@ _KNEE = 6 / 29  # below it, CIELAB's cube root gives way to a straight line
 _STEP = 3.0  # ΔE. Near yellow the gamut is not convex, so rays march to their first exit before bisecting
 _HALVINGS = 5
 _LANES = 32
+
+
+@kernel
+def mix(rgb: Array, weights: tuple[float, float, float], offset: float, mixed: Array) -> None:
+    for n in range(mixed.size):
+        mixed[n] = weights[0] * rgb[3 * n] + weights[1] * rgb[3 * n + 1] + weights[2] * rgb[3 * n + 2] + offset
 
 
 @kernel
@@ -83,24 +89,3 @@ def nearest_in_cube(wanted: Array, cube: Array, to_xyz: Array, origin: Array) ->
                 cube[n, c] += step
                 L, a, b = L - step * dL, a - step * da, b - step * db
     return cube
-
-
-@kernel
-def neighbour_differences(lab: Array) -> tuple[float, float]:
-    """Mean |ΔL| and mean ΔE over the 24 offsets. Opposite offsets give the same pairs, so 12 do."""
-    _, height, width = lab.shape
-    lightness = colour = 0.0
-    for i in range(height):
-        for down in range(min(3, height - i)):
-            for across in range(-2 if down else 1, 3):
-                here, there, count = np.uint64(max(0, -across)), np.uint64(max(0, across)), width - abs(across)
-                row_lightness = row_colour = 0.0
-                for j in range(count):
-                    p, q = here + np.uint64(j), there + np.uint64(j)
-                    dL = lab[0, i, p] - lab[0, i + down, q]
-                    da, db = lab[1, i, p] - lab[1, i + down, q], lab[2, i, p] - lab[2, i + down, q]
-                    row_lightness += abs(dL)
-                    row_colour += np.sqrt(dL * dL + da * da + db * db)
-                lightness += row_lightness / (12 * count * (height - down))
-                colour += row_colour / (12 * count * (height - down))
-    return lightness, colour

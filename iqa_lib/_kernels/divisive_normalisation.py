@@ -51,7 +51,7 @@ def _add_products(flat: Array, offsets: Array, taps: int, height: int, width: in
         for left in range(row, row + whole, _RUN):
             for a in range(0, taps, 3):
                 for b in range(a, taps, 3):
-                    first = second = third = (zero_lanes(flat), zero_lanes(flat), zero_lanes(flat))
+                    first = second = third = (zero_lanes(), zero_lanes(), zero_lanes())
                     for n in range(left, min(left + _RUN, row + whole), LANES):
                         down, across = _three(flat, offsets, a, n), _three(flat, offsets, b, n)
                         first = _plus_scaled(first, down[0], across)
@@ -98,7 +98,7 @@ def _divide(flat: Array, offsets: Array, centre: int, stride: int, R: Array, mea
 @kernel
 def _squares(R: Array, flat: Array, offsets: Array, n: int, row: int) -> Lanes:
     """The sum of squares of three entries of R y."""
-    white = zero_lanes(flat), zero_lanes(flat), zero_lanes(flat)
+    white = zero_lanes(), zero_lanes(), zero_lanes()
     for k in range(row, _MOST_TAPS):
         first = row * _MOST_TAPS + k
         column = R[first], R[first + _MOST_TAPS], R[first + 2 * _MOST_TAPS]

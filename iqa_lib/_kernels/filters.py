@@ -1,11 +1,16 @@
-"""Separable filters and windowed statistics, a row at a time so that the work stays in cache."""
+"""Separable filters, a row at a time so that the work stays in cache.
+
+Taps come as a tuple, so that their number is known when a kernel is compiled and the loop over them unrolls.
+Inside, they are copied to an array, since a long tuple is slow to index.
+"""
 
 import numpy as np
 
-from .._types import Array, Grey
+from .._types import Array, Grey, Pixels
 from .compiling import kernel
 
 Taps = tuple[float, ...]
+DIFFERENCE, SOBEL = (-1.0, 0.0, 1.0), (1.0, 2.0, 1.0)
 _PAD_MODES = {"zero": "constant", "replicate": "edge", "mirror": "symmetric"}
 
 
@@ -19,108 +24,70 @@ def pad(image: Array, width: int | tuple[int, int], border: str) -> Array:
 
 
 @kernel
-def filter_along(row: Array, taps: Taps, out: Array) -> None:
-    """Taps are a tuple, so their number is known when this is compiled and the loop over them unrolls."""
+def filter_along(row: Array, taps: Array, count: int, step: int, out: Array) -> None:
     for j in range(out.size):
         total = 0.0
-        for k in range(len(taps)):
-            total += taps[k] * row[j + k]
+        for k in range(count):
+            total += taps[k] * row[step * j + k]
         out[j] = total
 
 
-def filter_valid(image: Grey, taps: Taps) -> Grey:
-    """Correlate with the outer product of the taps, wherever it fits."""
-    return _filter_valid(image, _in_fours(taps), len(taps))
+@kernel
+def _filter_down(rows: Pixels, factors: Grey | None, taps: Array, count: int, out: Array) -> None:
+    """The weighted sum of the first rows, or of their products with those of ``factors``."""
+    for j in range(out.size):
+        total = 0.0
+        for k in range(count):
+            total += taps[k] * (rows[k, j] if factors is None else rows[k, j] * factors[k, j])
+        out[j] = total
 
 
-def window_covariances(a: Grey, b: Grey, taps: Taps) -> tuple[Grey, Grey, Grey]:
-    """The windowed variances of a and of b, and their covariance, wherever the window fits."""
-    variance_a, variance_b, covariance = _window_covariances(a, b, _in_fours(taps), len(taps))
-    return variance_a, variance_b, covariance
-
-
-def _in_fours(taps: Taps) -> Array:
-    """Four taps are applied a pass, so that one compiled loop serves windows of every size."""
-    return np.append(taps, np.zeros(-len(taps) % 4)).reshape(-1, 4)
+def filter_valid(image: Pixels, down: Taps, across: Taps | None = None) -> Grey:
+    """Correlate with the outer product of the taps, wherever it fits. The taps across are by default those down."""
+    return _filter_valid(np.ascontiguousarray(image), down, across or down)
 
 
 @kernel
-def _filter_rows(rows: Grey, first: int, fours: Array, size: int, line: Array, out: Array) -> None:
-    """Filter down ``size`` rows from ``first``, wrapping around as in a ring, and then along the result."""
-    line[:] = 0.0
-    for n in range(len(fours)):
-        w0, w1, w2, w3 = fours[n, 0], fours[n, 1], fours[n, 2], fours[n, 3]
-        r0, r1 = (first + 4 * n) % len(rows), (first + min(4 * n + 1, size - 1)) % len(rows)
-        r2, r3 = (first + min(4 * n + 2, size - 1)) % len(rows), (first + min(4 * n + 3, size - 1)) % len(rows)
-        for j in range(rows.shape[1]):
-            line[j] += w0 * rows[r0, j] + w1 * rows[r1, j] + w2 * rows[r2, j] + w3 * rows[r3, j]
-    out[:] = 0.0
-    for n in range(len(fours)):
-        w0, w1, w2, w3, shifted = fours[n, 0], fours[n, 1], fours[n, 2], fours[n, 3], line[4 * n :]
-        for j in range(out.size):
-            out[j] += w0 * shifted[j] + w1 * shifted[j + 1] + w2 * shifted[j + 2] + w3 * shifted[j + 3]
-
-
-@kernel
-def _filter_valid(image: Grey, fours: Array, size: int) -> Grey:
-    out, line = np.empty((image.shape[0] - size + 1, image.shape[1] - size + 1)), np.empty(image.shape[1] + 4)
+def _filter_valid(image: Pixels, down: Taps, across: Taps) -> Grey:
+    weights_down, weights_across = np.array(down), np.array(across)
+    out = np.empty((image.shape[0] - len(down) + 1, image.shape[1] - len(across) + 1))
+    line = np.empty(image.shape[1])
     for i in range(len(out)):
-        _filter_rows(image, i, fours, size, line, out[i])
+        _filter_down(image[i:], None, weights_down, len(down), line)
+        filter_along(line, weights_across, len(across), 1, out[i])
     return out
 
 
 @kernel
-def _window_covariances(a: Grey, b: Grey, fours: Array, size: int) -> Array:
-    height, width = a.shape
-    out = np.empty((3, height - size + 1, width - size + 1))
-    products, means, line = np.empty((3, size, width)), np.empty((2, out.shape[2])), np.empty(width + 4)
-    for i in range(height):
-        aa, bb, ab = products[0, i % size], products[1, i % size], products[2, i % size]
-        for j in range(width):
-            aa[j], bb[j], ab[j] = a[i, j] * a[i, j], b[i, j] * b[i, j], a[i, j] * b[i, j]
-        top = i - size + 1
-        if top >= 0:
-            _filter_rows(a, top, fours, size, line, means[0])
-            _filter_rows(b, top, fours, size, line, means[1])
-            for k in range(3):
-                row, first, second = out[k, top], means[k % 2], means[min(k, 1)]
-                _filter_rows(products[k], top, fours, size, line, row)
-                for j in range(row.size):
-                    row[j] -= first[j] * second[j]
+def filter_and_halve(image: Pixels, taps: Taps) -> Grey:
+    """Every second row and column of ``filter_valid``, from the first."""
+    weights, line = np.array(taps), np.empty(image.shape[1])
+    out = np.empty(((image.shape[0] - len(taps)) // 2 + 1, (image.shape[1] - len(taps)) // 2 + 1))
+    for i in range(len(out)):
+        _filter_down(image[2 * i :], None, weights, len(taps), line)
+        filter_along(line, weights, len(taps), 2, out[i])
     return out
 
 
-def gradient_magnitude(image: Grey, smoothing: tuple[float, float, float], border: str = "zero") -> Grey:
+@kernel
+def window_covariances(a: Grey, b: Grey, window: Taps) -> Array:
+    """Three planes: the windowed variances of a and of b, and their covariance, wherever the window fits."""
+    weights, width = np.array(window), a.shape[1]
+    out = np.empty((3, len(a) - len(window) + 1, width - len(window) + 1))
+    line, means = np.empty(width), np.empty((2, out.shape[2]))
+    for i in range(out.shape[1]):
+        for k in range(2):
+            _filter_down((b if k else a)[i:], None, weights, len(window), line)
+            filter_along(line, weights, len(window), 1, means[k])
+        for k, (m, n) in enumerate(((0, 0), (1, 1), (0, 1))):
+            _filter_down((b if m else a)[i:], (b if n else a)[i:], weights, len(window), line)
+            filter_along(line, weights, len(window), 1, out[k, i])
+            for j in range(out.shape[2]):
+                out[k, i, j] -= means[m, j] * means[n, j]
+    return out
+
+
+def gradient_magnitude(image: Grey, smoothing: Taps, border: str = "zero") -> Grey:
     """The norm of the 3x3 gradient whose weights across the difference are ``smoothing``."""
-    return _gradient_magnitude(pad(image, 1, border), smoothing)
-
-
-@kernel
-def _gradient_magnitude(padded: Grey, w: tuple[float, float, float]) -> Grey:
-    out = np.empty((padded.shape[0] - 2, padded.shape[1] - 2))
-    for i in range(out.shape[0]):
-        above, level, below = padded[i], padded[i + 1], padded[i + 2]
-        for j in range(out.shape[1]):
-            gx = w[0] * (above[j] - above[j + 2]) + w[1] * (level[j] - level[j + 2]) + w[2] * (below[j] - below[j + 2])
-            gy = (
-                w[0] * (above[j] - below[j])
-                + w[1] * (above[j + 1] - below[j + 1])
-                + w[2] * (above[j + 2] - below[j + 2])
-            )
-            out[i, j] = np.sqrt(gx * gx + gy * gy)
-    return out
-
-
-@kernel
-def transposed(image: Array) -> Array:
-    """A contiguous transpose, made eight rows at a time so that neighbours are written together."""
-    height, width = image.shape
-    out = np.empty((width, height), image.dtype)
-    for top in range(0, height - 7, 8):
-        for j in range(width):
-            for y in range(8):
-                out[j, np.uint64(top + y)] = image[np.uint64(top + y), j]
-    for i in range(height // 8 * 8, height):
-        for j in range(width):
-            out[j, i] = image[i, j]
-    return out
+    padded = pad(image, 1, border)
+    return np.sqrt(filter_valid(padded, smoothing, DIFFERENCE) ** 2 + filter_valid(padded, DIFFERENCE, smoothing) ** 2)

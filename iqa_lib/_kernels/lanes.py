@@ -8,14 +8,13 @@ registers. As everywhere in a kernel, bounds are not checked; nor do negative in
 import math
 import operator
 from collections.abc import Callable
-from functools import partial, reduce
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils, typing
-from numpy.typing import DTypeLike
 
 from .._types import Array
 
@@ -26,32 +25,29 @@ _intrinsic: Any = extending.intrinsic  # callers leave out the first parameter, 
 _IN_ORDER = ("contract",)  # a product may fuse with a sum, but lanes need no reordering to vectorise
 
 
-def aligned_empty(*shape: int, dtype: DTypeLike = float) -> Array:
+def aligned_empty(*shape: int) -> Array:
     """An array that starts on a cache line, so that eight lanes are one access to memory and not two."""
-    spare = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + _CACHE_LINE, np.uint8)
-    return np.ndarray(shape, dtype, spare, -spare.ctypes.data % _CACHE_LINE)
+    spare = np.empty(math.prod(shape) * np.dtype(float).itemsize + _CACHE_LINE, np.uint8)
+    return np.ndarray(shape, float, spare, -spare.ctypes.data % _CACHE_LINE)
 
 
 class _LanesType(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(f"Lanes({dtype})")
+    pass
 
 
-@extending.register_model(_LanesType)
-class _LanesModel(extending.models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _LanesType) -> None:
-        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), LANES))
+_LANES = _LanesType("Lanes")
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+extending.register_model(_LanesType)(partial(extending.models.PrimitiveModel, be_type=_VECTOR))
 
 
 def _lanes_among(*kinds: Any) -> _LanesType | None:
-    return next((kind for kind in kinds if isinstance(kind, _LanesType)), None)
+    return _LANES if _LANES in kinds else None
 
 
 def _lanes_of(array: Any) -> _LanesType:
-    if not isinstance(array.dtype, types.Float) or array.layout != "C":
-        raise TypeError("Lanes need a C-contiguous array of floats.")
-    return _LanesType(array.dtype)
+    if array.dtype != types.float64 or array.layout != "C":
+        raise TypeError("Lanes need a C-contiguous array of float64.")
+    return _LANES
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -62,7 +58,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     index += [context.get_constant(types.intp, 0)] * (kind.ndim - len(index))
     array = context.make_array(kind)(context, builder, arguments[0])
     first = cgutils.get_item_pointer(context, builder, kind, array, index)
-    return builder.bitcast(first, context.get_value_type(_lanes_of(kind)).as_pointer())
+    return builder.bitcast(first, _VECTOR.as_pointer())
 
 
 @_intrinsic
@@ -85,25 +81,17 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
 
 
 @_intrinsic
-def zero_lanes(_: Any, array: Any) -> Any:
-    """Zeros of the array's precision."""
-    lanes = _lanes_of(array)
-    return typing.signature(lanes, array), lambda context, *_: context.get_constant_null(lanes)
+def zero_lanes(_: Any) -> Any:
+    return typing.signature(_LANES), lambda *_: _VECTOR(None)
 
 
 def _as_vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
-    lanes: Any = _lanes_among(*signature.args)
-
     def copies(value: Any, kind: Any) -> Any:
-        number = context.cast(builder, value, kind, lanes.dtype)
-        first = builder.insert_element(context.get_constant_undef(lanes), number, ir.IntType(32)(0))
-        return _shuffle(builder, first, first, [0] * LANES)
+        number = context.cast(builder, value, kind, types.float64)
+        first = builder.insert_element(_VECTOR(ir.Undefined), number, ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)([0] * LANES))
 
-    return [value if kind == lanes else copies(value, kind) for value, kind in zip(arguments, signature.args)]
-
-
-def _shuffle(builder: Any, a: Any, b: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(a, b, ir.VectorType(ir.IntType(32), LANES)(order))
+    return [value if kind == _LANES else copies(value, kind) for value, kind in zip(arguments, signature.args)]
 
 
 def _on_vectors(operation: Callable[..., Any]) -> Callable[..., Any]:
@@ -120,32 +108,9 @@ def if_greater(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return typing.signature(_lanes_among(a, b), a, b, then, otherwise), _on_vectors(_select)
 
 
-@_intrinsic
-def lane_sum(_: Any, lanes: Any) -> Any:
-    def add(builder: Any, vector: Any) -> Any:
-        return reduce(builder.fadd, [builder.extract_element(vector, ir.IntType(32)(n)) for n in range(LANES)])
-
-    return lanes.dtype(lanes), _on_vectors(add)
-
-
-@_intrinsic
-def transpose(_: Any, rows: Any) -> Any:
-    """The columns of a square that is given as a tuple of eight rows."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        square, half = cgutils.unpack_tuple(builder, arguments[0]), LANES // 2
-        riffles = [[start + n // 2 + n % 2 * LANES for n in range(LANES)] for start in (0, half)]
-        for _ in range(3):
-            square = [_shuffle(builder, a, b, order) for a, b in zip(square, square[half:]) for order in riffles]
-        return context.make_tuple(builder, signature.return_type, square)
-
-    return typing.signature(rows, rows), generate
-
-
 def _define_unary(function: Any, llvm_name: str) -> None:
     def call(builder: Any, lanes: Any) -> Any:
-        kind = ir.FunctionType(lanes.type, [lanes.type])
-        name = f"llvm.{llvm_name}.v{LANES}{lanes.type.element.intrinsic_name}"
+        kind, name = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.{llvm_name}.v{LANES}f64"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [lanes])
 
     extending.type_callable(function)(lambda _: lambda a: _lanes_among(a))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Array, Grey, Pixels
+from .._types import Array, Pixels
 from .compiling import kernel
 from .filters import gaussian_taps
 
@@ -10,22 +10,46 @@ _WINDOW = gaussian_taps(7, 7 / 6)
 # On flat areas I - μ is rounding noise, whose sign would decide on which side a sample counts.
 _FLAT = 1e-9
 _INT16_RUN = 2**14
-_STRIP_SAMPLES = 1536  # the two copies of a strip then fit the first-level cache
+
+
+def patch_sums(image: Pixels, height: int, width: int, replicate: bool) -> Array:
+    """For each whole patch, the sums for ``fit_aggd`` of M and of its products with four neighbours.
+
+    M = (I - μ) / (σ + 1) under a 7x7 Gaussian window, with replicated or zero borders. The neighbours are left,
+    above, above left and above right, and wrap around within the patch.
+    """
+    sums = _patch_sums(image, height, width, replicate).reshape(-1, 5, 5)
+    sums[..., 1:3] *= sums[..., 3:] > 0  # on a side without samples, only rounding is left
+    return sums
 
 
 @kernel
-def mscn(image: Pixels, replicate: bool) -> Grey:
-    """(I - μ) / (σ + 1) under a 7x7 Gaussian window, with replicated or zero borders."""
-    out, work = np.empty(image.shape), _workspace(image.shape[1])
-    for i in range(len(image)):
-        _mscn_row(image, i, i == 0, replicate, work, out[i])
-    return out
+def _patch_sums(image: Pixels, height: int, width: int, replicate: bool) -> Array:
+    """M is made a row at a time and never stored. Each patch begins with its last row, which is above its first."""
+    down, across = image.shape[0] // height, image.shape[1] // width
+    sums, M = np.zeros((down, across, 5, 5)), np.empty(image.shape[1])
+    work = np.zeros((9, (M.size + 7) // 8 * 8 + 16))  # a ring of seven rows, then the columns' means and mean squares
+    values, signs = np.empty((across, 2, width + 2)), np.empty((across, 2, width + 2), np.int16)
+    for m in range(down):
+        for i in range(-1, height):
+            _mscn_row(image, m * height + i % height, i <= 0, replicate, work, M)
+            for n in range(across):
+                row, sign = values[n, i % 2], signs[n, i % 2]
+                _wrap(M[n * width : (n + 1) * width], row, sign)
+                if i >= 0:
+                    _add_magnitudes(row, values[n, 1 - i % 2], sums[m, n])
+                    for j in range(0, width, _INT16_RUN):
+                        _add_counts(sign[j : j + _INT16_RUN + 2], signs[n, 1 - i % 2, j:], sums[m, n])
+    return sums
 
 
 @kernel
-def _workspace(width: int) -> Array:
-    """A ring of seven image rows, then the columns' means and mean squares. Pixels start on a cache line."""
-    return np.zeros((9, (width + 7) // 8 * 8 + 16))
+def _wrap(source: Array, row: Array, sign: Array) -> None:
+    """Copy a patch's row between its own last and first value, and note the signs."""
+    for j in range(source.size):
+        x = source[j]
+        row[j + 1], sign[j + 1] = x, (x > 0) - (x < 0)
+    row[0], row[-1], sign[0], sign[-1] = row[-2], row[1], sign[-2], sign[1]
 
 
 @kernel
@@ -74,25 +98,6 @@ def _normalise(row: Array, means: Array, squares: Array, out: Array) -> None:
 
 
 @kernel
-def image_sums(image: Pixels, replicate: bool) -> Array:
-    """``patch_sums`` of the whole normalised image, which is made a row at a time and never stored."""
-    height, width = image.shape
-    sums, work = np.zeros((5, 5)), _workspace(width)
-    values, signs = np.empty((2, width + 2)), np.empty((2, width + 2), np.int16)
-    for i in range(-1, height):
-        row, sign = values[i % 2], signs[i % 2]
-        _mscn_row(image, i % height, i <= 0, replicate, work, row[1:-1])
-        row[0], row[-1] = row[-2], row[1]
-        for j in range(row.size):
-            sign[j] = 1 if row[j] > 0 else -1 if row[j] < 0 else 0
-        if i >= 0:
-            _add_magnitudes(row, values[1 - i % 2], sums)
-            for j in range(0, width, _INT16_RUN):
-                _add_counts(sign[j : j + _INT16_RUN + 2], signs[1 - i % 2, j:], sums)
-    return sums
-
-
-@kernel
 def _add_magnitudes(row: Array, above: Array, sums: Array) -> None:
     """Σx² and Σx|x| give the squares on both sides of zero without a comparison."""
     a0 = a1 = a2 = a3 = a4 = q0 = q1 = q2 = q3 = q4 = s0 = s1 = s2 = s3 = s4 = 0.0
@@ -125,55 +130,3 @@ def _add_counts(row: Array, above: Array, sums: Array) -> None:
     for k, (n, s) in enumerate(((n0, s0), (n1, s1), (n2, s2), (n3, s3), (n4, s4))):
         sums[k, 3] += (n - s) / 2
         sums[k, 4] += (n + s) / 2
-
-
-@kernel
-def patch_sums(M: Grey, height: int, width: int) -> Array:
-    """For each patch, the sums for ``fit_aggd`` of M and of its products with four neighbours.
-
-    The neighbours are left, above, above left and above right, and wrap around within the patch.
-    """
-    down, across = M.shape[0] // height, M.shape[1] // width
-    sums = np.zeros((down * across, 5, 5))
-    # A strip is laid out flat. Between its rows `own` holds zeros, which add nothing to any sum,
-    # and `wrapped` the wrapped-around neighbours; each product is then one long loop.
-    stride = width + 2
-    strip = max(4, _STRIP_SAMPLES // stride)
-    own, wrapped = np.zeros((strip, stride)), np.zeros((strip + 2, stride))
-    neighbours = wrapped.reshape(-1)
-    for patch in range(down * across):
-        top, left = patch // across * height, patch % across * width
-        for start in range(0, height, strip):
-            rows = min(strip, height - start)
-            for i in range(rows + 1):
-                source, target = M[top + (start + i - 1) % height, left:], wrapped[i, 1:]
-                copy = own[max(i - 1, 0)]
-                for j in range(width):
-                    target[j] = copy[j] = source[j]
-                wrapped[i, 0], wrapped[i, -1] = source[width - 1], source[0]
-            samples = own.reshape(-1)[: rows * stride]
-            _add_sums(samples, None, sums[patch, 0])
-            for direction, offset in enumerate((stride, 1, 0, 2)):
-                _add_sums(samples, neighbours[offset:], sums[patch, direction + 1])
-    return sums
-
-
-@kernel
-def _add_sums(samples: Array, factors: Array | None, sums: Array) -> None:
-    below = above = square_left = square_right = 0.0
-    count_left = count_right = 0
-    for n in range(samples.size):
-        x = samples[n] if factors is None else samples[n] * factors[n]
-        negative = x if x < 0 else 0.0
-        positive = x if x > 0 else 0.0
-        below += negative
-        above += positive
-        square_left += negative * negative
-        square_right += positive * positive
-        count_left += x < 0
-        count_right += x > 0
-    sums[0] += above - below
-    sums[1] += square_left
-    sums[2] += square_right
-    sums[3] += count_left
-    sums[4] += count_right

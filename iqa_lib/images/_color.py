@@ -1,11 +1,9 @@
 """Grey and YCbCr, as the metrics' authors computed them."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from .._errors import unknown
-from .._kernels.compiling import kernel
+from .._kernels.colour import mix
 from .._types import Array, Grey, Pixels
 
 _MATLAB_GREY = (0.298936021293775, 0.587043074451121, 0.114020904255103)
@@ -16,32 +14,22 @@ _FULL = np.array([[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.4
 _FULL_OFFSET = np.array([0.0, 128.0, 128.0])
 
 
-@kernel
-def _mix(rgb: Array, weights: tuple[float, float, float], offset: float, mixed: Array) -> None:
-    for n in range(mixed.size):
-        mixed[n] = weights[0] * rgb[3 * n] + weights[1] * rgb[3 * n + 1] + weights[2] * rgb[3 * n + 2] + offset
-
-
 def as_rgb(pixels: Pixels) -> Pixels:
     return pixels if pixels.ndim == 3 else np.repeat(pixels[..., None], 3, axis=2)
 
 
-def channel_pairs(a: Pixels, b: Pixels) -> Iterator[tuple[Pixels, Pixels]]:
+def channel_pairs(a: Pixels, b: Pixels) -> list[tuple[Pixels, Pixels]]:
     """R, G and B of two images side by side, or just the two images if both are grey."""
     if a.ndim == b.ndim == 2:
-        yield a, b
-        return
-    for k in range(3):
-        yield (
-            np.ascontiguousarray(a[..., k] if a.ndim == 3 else a),
-            np.ascontiguousarray(b[..., k] if b.ndim == 3 else b),
-        )
+        return [(a, b)]
+    a, b = as_rgb(a), as_rgb(b)
+    return [(a[..., k].copy(), b[..., k].copy()) for k in range(3)]
 
 
 def mix_channels(pixels: Pixels, weights: Array | tuple[float, ...], offset: float = 0, rounded: bool = False) -> Array:
     """A weighted sum of R, G and B: as float64, or ``rounded`` to uint8."""
     mixed = np.empty(pixels.shape[:2], np.uint8 if rounded else np.float64)
-    _mix(as_rgb(pixels).ravel(), tuple(map(float, weights)), float(offset + rounded / 2), mixed.ravel())
+    mix(as_rgb(pixels).ravel(), tuple(map(float, weights)), float(offset + rounded / 2), mixed.ravel())
     return mixed
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._kernels.mscn import image_sums
+from .._kernels.mscn import patch_sums
 from .._types import Array, Pixels
 from ..images._resizing import resize
 from ._distributions import fit_aggd, ggd_shape
@@ -26,8 +26,8 @@ def brisque_features(image: Pixels) -> Array:
 
 def scale_features(planes: Sequence[Pixels], replicate: bool) -> Array:
     """A row of 18 features for each plane."""
-    sums, sizes = np.array([image_sums(plane, replicate) for plane in planes]), np.array([p.size for p in planes])
-    sums[..., 1:3] *= sums[..., 3:] > 0  # on a side without samples, only rounding is left
+    sums = np.concatenate([patch_sums(plane, plane.shape[0], plane.shape[1], replicate) for plane in planes])
+    sizes = np.array([plane.size for plane in planes])
     variance = (sums[:, 0, 1] + sums[:, 0, 2]) / sizes
     fit = fit_aggd(sums[:, 1:], sizes[:, None])
     products = np.stack([fit.alpha, fit.eta, fit.variance_left, fit.variance_right], axis=-1).reshape(-1, 16)

@@ -3,8 +3,7 @@
 import numpy as np
 
 from .._errors import IQAError
-from .._kernels.colour import neighbour_differences
-from .._kernels.filters import filter_valid, gradient_magnitude
+from .._kernels.filters import SOBEL, filter_valid, gradient_magnitude
 from .._readers.images.pixels import name_of
 from .._types import Array, Grey, ImageLike, Pixels
 from ..images._display import SRGB, Display, lab_planes
@@ -72,7 +71,7 @@ def color_iqm_features(image: Pixels, *, display: Display = SRGB) -> Array:
     ordered, tenth = np.sort(L, axis=None), L.size // 10
     global_contrast = (ordered[-tenth:].mean() - ordered[:tenth].mean()) / 100
     contrasts = _deviation(chroma, 5).mean(), _edge_contrast(L)
-    differences = neighbour_differences(lab)
+    differences = _neighbour_differences(lab)
     return np.array([chroma.mean(), *contrasts, chroma_ratio, clarity_ratio, global_contrast, *differences])
 
 
@@ -83,6 +82,17 @@ def _deviation(plane: Grey, size: int, where: Array | slice = slice(None)) -> Ar
 
 
 def _edge_contrast(L: Grey) -> float:
-    power = gradient_magnitude(L, (1.0, 2.0, 1.0), "replicate") ** 2
+    power = gradient_magnitude(L, SOBEL, "replicate") ** 2
     edges = (power > 4 * power.mean())[4:-4, 4:-4]
     return float(_deviation(L, 9, edges).mean()) if edges.any() else 0.0
+
+
+def _neighbour_differences(lab: Array) -> Array:
+    """Mean |ΔL| and mean ΔE over the 24 offsets. Opposite offsets give the same pairs, so 12 do."""
+    _, height, width = lab.shape
+    means = []
+    for down, across in [(y, x) for y in range(3) for x in range(-2, 3) if (y, x) > (0, 0)]:
+        left, right = max(0, -across), max(0, across)
+        delta = lab[:, : height - down, left : width - right] - lab[:, down:, right : width - left]
+        means.append((np.abs(delta[0]).mean(), np.sqrt(np.einsum("kij,kij->ij", delta, delta)).mean()))
+    return np.mean(means, axis=0)

@@ -5,16 +5,16 @@ from itertools import combinations
 import numpy as np
 
 from .._errors import unknown
-from .._kernels.compiling import kernel
 from .._kernels.divisive_normalisation import normalise
-from .._kernels.window_pairs import pair_similarities
 from .._types import Array, Grey
 from ..images._resizing import resize
 from ._distributions import centred_moments, ggd_shape
+from ._ssim import mean_similarity
 from ._steerable_pyramid import steerable_pyramid
 
 _DISTANCES = np.arange(1, 26, 4)
-_RESIDUAL, _PARENT = 6, 7  # the planes that follow the six fine bands
+_STRIP_ROWS = 64  # which stay in cache across all the offsets
+_PARENT = 6  # the plane that follows the six fine bands
 
 
 def diivine_features(image: Grey, *, variant: str = "as_released") -> Array:
@@ -34,31 +34,34 @@ def diivine_features(image: Grey, *, variant: str = "as_released") -> Array:
     columns, border = ((0, 1, 2), "mirror") if variant == "as_released" else ((1,), "replicate")
     height, width = image.shape
     fine, coarse = steerable_pyramid(image)
-    enlarged = [resize(band, (height, width), border) for band in coarse]
-    with_residual = [(o, _RESIDUAL) for o in range(6)]
-    across_scales = [pair_similarities([*bands, fine[_RESIDUAL]], with_residual) for bands in (fine[:6], enlarged)]
-
+    residual = fine[_PARENT].copy()  # its plane goes to each parent in turn
+    across_scales = [_similarity(band, residual) for band in fine[:6]]
     normalised = []
-    for o in range(5):
-        fine[_PARENT] = enlarged.pop(0)
+    for o in range(6):
+        fine[_PARENT] = resize(coarse[o], (height, width), border)
+        across_scales.append(_similarity(fine[_PARENT], residual))
         if height % 2 or width % 2:
             fine[_PARENT] = resize(coarse[o], 2.0, border)[:height, :width]
-        normalised.append(normalise(fine, o, [_PARENT, *_other_than(o)], columns, 16))
-    normalised.append(normalise(fine, 5, _other_than(5), columns, 16))  # the release gives the sixth no parent
+        parent = [_PARENT] if o < 5 else []  # the release gives the sixth none
+        normalised.append(normalise(fine, o, parent + _other_than(o), columns, 16))
     normalised += [normalise(coarse, o, _other_than(o), columns, 8) for o in range(6)]
 
     sizes = np.array([band.size for band in normalised])
-    moments = np.array([centred_moments(band.ravel(), 0.0) for band in normalised])
+    moments = np.array([centred_moments(band) for band in normalised])
     pools = [[o, o + 6] for o in range(6)] + [list(range(12))]
     pooled = np.array([np.average(moments[pool], axis=0, weights=sizes[pool]) for pool in pools])
     across_space = np.ravel([_spatial_correlation(band) for band in normalised[:6]])
-    across_angles = pair_similarities(normalised[:6], list(combinations(range(6), 2)))
+    across_angles = [_similarity(a, b) for a, b in combinations(normalised[:6], 2)]
     shapes = ggd_shape(*np.vstack([moments, pooled]).T)
-    return np.concatenate([moments[:, 0], shapes, *across_scales, across_space, across_angles])
+    return np.concatenate([moments[:, 0], shapes, across_scales, across_space, across_angles])
 
 
 def _other_than(orientation: int) -> list[int]:
     return [o for o in range(6) if o != orientation]
+
+
+def _similarity(a: Grey, b: Grey) -> float:
+    return mean_similarity(a, b, with_luminance=False)
 
 
 def _spatial_correlation(band: Grey) -> Array:
@@ -66,58 +69,36 @@ def _spatial_correlation(band: Grey) -> Array:
     low, high = band.min(), band.max()
     if low == high:
         return np.zeros(5)
-    levels = _levels(band, low, 100 / (high - low))
-    totals = _row_totals(levels)
-    rho = np.array([_correlation_at(levels, totals, distance) for distance in _DISTANCES])
+    levels = np.minimum(np.floor((band - low) * (100 / (high - low))), 99)
+    rho = _correlations(levels)
     cubic = np.polyfit(_DISTANCES, rho, 3)
     return np.append(cubic, np.sum((np.polyval(cubic, _DISTANCES) - rho) ** 2))
 
 
-@kernel
-def _levels(band: Grey, low: float, scale: float) -> Array:
-    levels = np.empty(band.shape, np.int16)
-    for i in range(band.shape[0]):
-        for j in range(band.shape[1]):
-            levels[i, j] = np.int32(min((band[i, j] - low) * scale, 99.0))
-    return levels
+def _correlations(levels: Grey) -> Array:
+    """For each distance d, Pearson's r over all pairs at its eight offsets. Each pair counts in both orders."""
+    # A pixel has 3 x 3 - 1 partners, but for the rows and columns of them that fall outside.
+    rows, columns = (_partners_within(n) for n in levels.shape)
+    count = rows.sum(axis=1) * columns.sum(axis=1) - levels.size
+    mean, square = ((np.sum((rows @ x) * columns, axis=1) - x.sum()) / count for x in (levels, levels**2))
+    products = 2 * _lagged_products(levels).sum(axis=1)
+    variance = square - mean**2
+    return np.divide(products / count - mean**2, variance, out=np.zeros_like(variance), where=variance > 0)
 
 
-@kernel
-def _sums(levels: Array) -> tuple[np.int32, np.int32]:
-    """Of the levels and of their squares. 32-bit sums vectorise best, and hold any row under 200,000 pixels."""
-    linear = squares = np.int32(0)
-    for j in range(levels.size):
-        linear, squares = np.int32(linear + levels[j]), np.int32(squares + levels[j] * levels[j])
-    return linear, squares
+def _lagged_products(levels: Grey) -> Array:
+    """For each distance, the sum of products with the pixel to the right, and with the three below."""
+    # With zeros beyond each row and below the last, an offset is one shift of the flattened band.
+    padded = np.pad(levels, (0, _DISTANCES[-1] + 1))
+    flat, stride = padded.ravel(), padded.shape[1]
+    shifts, sums = np.outer(_DISTANCES, [1, stride - 1, stride, stride + 1]), np.zeros((len(_DISTANCES), 4))
+    for top in range(0, len(levels), _STRIP_ROWS):
+        start, stop = top * stride, min(top + _STRIP_ROWS, len(levels)) * stride
+        sums += [[flat[start:stop] @ flat[start + shift : stop + shift] for shift in four] for four in shifts]
+    return sums
 
 
-@kernel
-def _row_totals(levels: Array) -> Array:
-    totals = np.empty((len(levels), 2), np.int64)
-    for i in range(len(levels)):
-        totals[i, 0], totals[i, 1] = _sums(levels[i])
-    return totals
-
-
-@kernel
-def _correlation_at(levels: Array, totals: Array, d: int) -> float:
-    """Pearson's r over all pairs at the eight offsets of distance d. Each pair counts in both orders."""
-    height, width = levels.shape
-    count = linear = squares = products = 0
-    for i in range(height):
-        # A pixel has 3 x 3 - 1 partners, but for the rows and columns of them that fall outside.
-        rows = 1 + (i >= d) + (i < height - d)
-        left, right = _sums(levels[i, :d]), _sums(levels[i, width - d :])
-        count += (3 * rows - 1) * width - rows * 2 * d
-        linear += (3 * rows - 1) * totals[i, 0] - rows * (left[0] + right[0])
-        squares += (3 * rows - 1) * totals[i, 1] - rows * (left[1] + right[1])
-    for down, across in ((0, d), (d, 0), (d, d), (d, -d)):
-        for i in range(height - down):
-            first, second = levels[i, max(0, -across) :], levels[i + down, max(0, across) :]
-            of_row = np.int32(0)
-            for j in range(width - abs(across)):
-                of_row = np.int32(of_row + first[j] * second[j])
-            products += 2 * int(of_row)
-    mean = linear / count
-    variance = squares / count - mean**2
-    return (products / count - mean**2) / variance if variance > 0 else 0.0
+def _partners_within(length: int) -> Array:
+    """For each distance d and each position i, how many of i - d, i and i + d lie within the length."""
+    i, d = np.arange(length), _DISTANCES[:, None]
+    return 1.0 + (i >= d) + (i < length - d)

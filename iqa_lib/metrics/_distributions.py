@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import IQAError
-from .._kernels.compiling import kernel
 from .._types import Array
 
 _SHAPES = np.arange(200, 10001) / 1000
@@ -20,31 +19,28 @@ def _gammas() -> Array:
 
 
 @cache
-def _grid() -> tuple[Array, Array, Array]:
-    """Shapes 0.2 to 10. The ratio r = E[x²] / E[|x|]² falls along them, so -r and 1 / r follow, which rise."""
+def _ratios() -> tuple[Array, Array]:
+    """The ratio r = E[x²] / E[|x|]² falls along the shapes, so these are -r and 1 / r, which rise."""
     g1, g2, g3 = _gammas()
     ratio = g1 * g3 / g2**2
-    return _SHAPES, -ratio, 1 / ratio
+    return -ratio, 1 / ratio
 
 
 def _nearest_shape(rising: Array, target: Array) -> Array:
     above = rising[1:-1].searchsorted(target) + 1
     nearest = above - (target - rising[above - 1] <= rising[above] - target)
-    return _grid()[0][np.where(np.isnan(target), 0, nearest)]
+    return _SHAPES[np.where(np.isnan(target), 0, nearest)]
 
 
 def ggd_shape(mean_square: Array | float, mean_absolute: Array | float) -> Array:
     with np.errstate(invalid="ignore", divide="ignore"):
-        return _nearest_shape(_grid()[1], -np.divide(mean_square, np.square(mean_absolute)))
+        return _nearest_shape(_ratios()[0], -np.divide(mean_square, np.square(mean_absolute)))
 
 
-@kernel
-def centred_moments(samples: Array, centre: float) -> tuple[float, float]:
-    square = absolute = 0.0
-    for n in range(samples.size):
-        square += (samples[n] - centre) ** 2
-        absolute += abs(samples[n] - centre)
-    return square / samples.size, absolute / samples.size
+def centred_moments(samples: Array) -> tuple[float, float]:
+    """The mean square and the mean magnitude of the samples' distances from their mean."""
+    distances = np.abs(samples - samples.mean()).ravel()
+    return float(np.einsum("n,n", distances, distances) / distances.size), float(distances.mean())
 
 
 def fit_ggd(samples: Array) -> tuple[float, float]:
@@ -62,11 +58,10 @@ def fit_ggd(samples: Array) -> tuple[float, float]:
     >>> round(shape, 1), round(variance, 1)
     (1.0, 2.0)
     """
-    flat = np.ascontiguousarray(samples, dtype=float).ravel()
-    centre = flat.mean() if flat.size else np.nan
-    if not np.isfinite(centre):
+    samples = np.atleast_1d(np.asarray(samples, dtype=float))
+    if not (samples.size and np.isfinite(samples).all()):
         raise IQAError("The samples are empty or hold NaN or infinity. Give finite values.")
-    variance, mean_absolute = centred_moments(flat, centre)
+    variance, mean_absolute = centred_moments(samples)
     return float(ggd_shape(variance, mean_absolute)), variance
 
 
@@ -89,7 +84,7 @@ def fit_aggd(sums: Array, count: Array | int) -> AsymmetricFit:
         left, right = square_left / count_left, square_right / count_right
         g = np.sqrt(left / right)
         R = absolute**2 / (count * (square_left + square_right)) * (g**3 + 1) * (g + 1) / (g**2 + 1) ** 2
-    alpha = _nearest_shape(_grid()[2], R)
+    alpha = _nearest_shape(_ratios()[1], R)
     g1, g2, g3 = _gammas()[:, _SHAPES.searchsorted(alpha)]
     beta_left, beta_right = np.sqrt(left * g1 / g3), np.sqrt(right * g1 / g3)
     return AsymmetricFit(alpha, (beta_right - beta_left) * g2 / g1, left, right, beta_left, beta_right)

@@ -2,7 +2,9 @@
 
 import math
 
-from .._kernels.compiling import kernel
+import numpy as np
+
+from .._kernels.filters import filter_valid
 from .._types import Grey
 
 
@@ -16,16 +18,4 @@ def immerkaer_noise(image: Grey) -> float:
     ----------
     .. [1] J. Immerkær, "Fast Noise Variance Estimation", CVIU 64(2), 1996.
     """
-    return math.sqrt(math.pi / 2) * _mean_response(image) / 6
-
-
-@kernel
-def _mean_response(image: Grey) -> float:
-    height, width = image.shape
-    total = 0.0
-    for i in range(height - 2):
-        a, b, c = image[i], image[i + 1], image[i + 2]
-        for j in range(width - 2):
-            corners, sides = a[j] + a[j + 2] + c[j] + c[j + 2], a[j + 1] + b[j] + b[j + 2] + c[j + 1]
-            total += abs(corners - 2 * sides + 4 * b[j + 1])
-    return total / ((height - 2) * (width - 2))
+    return math.sqrt(math.pi / 2) * float(np.abs(filter_valid(image, (1.0, -2.0, 1.0))).mean()) / 6

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from .._kernels.compiling import kernel
 from .._types import Array, Grey
 
 _ORIGINAL = (-245.8909, 261.9373, -0.02398886, 0.01601664, 0.00642859)
@@ -51,7 +50,7 @@ def jpeg_quality_refitted(image: Grey) -> float:
 
 def jpeg_features(image: Grey) -> Array:
     """Blockiness B, activity A and the zero-crossing rate Z, each averaged over both directions."""
-    return (_along(image, 0, 1) + _along(image, 1, 0)) / 2
+    return (_along_rows(image) + _along_rows(image.T)) / 2
 
 
 def _power_law(image: Grey, constants: tuple[float, ...]) -> float:
@@ -60,26 +59,9 @@ def _power_law(image: Grey, constants: tuple[float, ...]) -> float:
     return float(alpha + beta * np.prod(np.where(features > 0, features, 1 / image.size) ** np.array(gammas)))
 
 
-@kernel
-def _along(image: Grey, down: int, across: int) -> Array:
-    height, width = image.shape
-    length, lines = (height, width) if down else (width, height)
-    activity = boundaries = 0.0
-    crossings = 0
-    for i in range(height - down):
-        first, second = image[i], image[i + down, across:]
-        total = 0.0
-        for j in range(second.size):
-            total += abs(second[j] - first[j])
-        activity += total
-        if across:
-            for k in range(1, width // 8):
-                boundaries += abs(second[8 * k - 1] - first[8 * k - 1])
-        elif i % 8 == 7 and i < height // 8 * 8 - 1:
-            boundaries += total
-        if i + 2 * down < height:
-            third = image[i + 2 * down, 2 * across :]
-            for j in range(third.size):
-                crossings += (second[j] - first[j]) * (third[j] - second[j]) < 0
-    B = boundaries / (lines * (length // 8 - 1))
-    return np.array([B, (8 * activity / (lines * (length - 1)) - B) / 7, crossings / (lines * (length - 2))])
+def _along_rows(image: Grey) -> Array:
+    d = np.diff(image, axis=1)
+    B = np.abs(d[:, 7 : image.shape[1] // 8 * 8 - 1 : 8]).mean()
+    A = (8 * np.abs(d).mean() - B) / 7
+    Z = np.mean(d[:, :-1] * d[:, 1:] < 0)
+    return np.array([B, A, Z])

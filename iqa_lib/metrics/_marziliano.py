@@ -3,10 +3,9 @@
 import numpy as np
 
 from .._errors import IQAError
-from .._kernels.compiling import kernel
-from .._types import Array, Grey
-
-_ONE_LEVEL = 1.001  # with room for rounding
+from .._kernels.edge_walks import summed_widths
+from .._kernels.filters import DIFFERENCE, SOBEL, filter_valid, pad
+from .._types import Grey
 
 
 def marziliano_blur(image: Grey, *, plateaus: bool = True) -> float:
@@ -32,54 +31,12 @@ def marziliano_blur(image: Grey, *, plateaus: bool = True) -> float:
     return widths / edges
 
 
-@kernel
 def edge_widths(image: Grey, plateaus: bool) -> tuple[int, int]:
     """The summed width of all vertical edges, and their number."""
-    height, width = image.shape
-    line, g = np.empty(width + 2), np.empty(width)
-    energy = 0.0
-    for i in range(height):
-        _sobel(image, i, line, g)
-        for j in range(width):
-            energy += g[j] * g[j]
-    threshold = 4 * energy / image.size
-    is_edge = np.zeros((width + 7) // 8 * 8, np.uint8)
-    eights, inner = is_edge.view(np.uint64), is_edge[1:]
-    widths = edges = 0
-    for i in range(height):
-        _sobel(image, i, line, g)
-        for j in range(width - 2):
-            power = g[j + 1] ** 2
-            inner[j] = (power > threshold) & (power >= g[j] ** 2) & (power > g[j + 2] ** 2)
-        row = image[i]
-        for eight in range(eights.size):
-            if eights[eight]:  # edges are rare, so eight pixels are passed over at a time
-                for j in range(8 * eight, 8 * eight + 8):
-                    if is_edge[j]:
-                        widths += _reach(row, j, -1, -g[j], plateaus) + _reach(row, j, 1, g[j], plateaus)
-                        edges += 1
-    return widths, edges
-
-
-@kernel
-def _reach(row: Array, start: int, step: int, slope: float, plateaus: bool) -> int:
-    """How far from ``start`` the row goes on changing with the sign of ``slope``."""
-    end = here = start
-    while 0 <= here + step < row.size:
-        here += step
-        change = row[here] - row[end]
-        if change * slope > 0 and (here - step == end or abs(change) < _ONE_LEVEL):
-            end = here
-        elif change != 0 or not plateaus:
-            break
-    return abs(end - start)
-
-
-@kernel
-def _sobel(image: Grey, i: int, line: Array, g: Array) -> None:
-    above, level, below = image[max(i - 1, 0)], image[i], image[min(i + 1, len(image) - 1)]
-    for j in range(g.size):
-        line[j + 1] = above[j] + 2 * level[j] + below[j]
-    line[0], line[-1] = line[1], line[-2]
-    for j in range(g.size):
-        g[j] = line[j + 2] - line[j]
+    g = filter_valid(pad(image, 1, "replicate"), SOBEL, DIFFERENCE)
+    power = g**2
+    is_edge = np.zeros(image.shape, bool)
+    left, here, right = power[:, :-2], power[:, 1:-1], power[:, 2:]
+    is_edge[:, 1:-1] = (here > 4 * power.mean()) & (here >= left) & (here > right)
+    edges = np.flatnonzero(is_edge)
+    return summed_widths(image, edges, g.take(edges), plateaus), len(edges)

@@ -3,7 +3,7 @@
 import math
 
 from .._errors import unknown
-from .._kernels.filters import filter_valid, pad
+from .._kernels.filters import filter_and_halve, filter_valid, pad
 from .._types import Grey
 from ..images._resizing import box_reduce
 from ._ssim import C1, WINDOW, contrast_and_structure, mean_similarity, similarity
@@ -38,7 +38,7 @@ def ms_ssim(image: Grey, reference: Grey, *, variant: str = "wavelet") -> float:
 
 
 def _halve_by_wavelet(plane: Grey) -> Grey:
-    return filter_valid(pad(plane, 4, "mirror"), _LOW_PASS)[::2, ::2].copy()
+    return filter_and_halve(pad(plane, 4, "mirror"), _LOW_PASS)
 
 
 def _halve_by_box(plane: Grey) -> Grey:

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from .._kernels.compiling import kernel
+from .._kernels.autoregression import autoregressive_prediction
 from .._kernels.filters import filter_valid, gaussian_taps
-from .._kernels.window_pairs import mean_contrast_and_structure
 from .._types import Array, Grey
 from ..images._resizing import box_reduce, viewing_factor
 from ._brisque import brisque_features
-from ._free_energy import autoregressive_prediction, residual_entropy
+from ._free_energy import residual_entropy
 from ._fsim import feature_similarity, weighted_mean
 from ._psnr import psnr
-from ._ssim import WINDOW
+from ._ssim import WINDOW, contrast_and_structure
 
 # Slope and intercept from structural degradation to free energy, for features 12 to 23.
 _LINES = np.array(
@@ -50,13 +49,13 @@ def nferm_features(image: Grey) -> Array:
     gradient, phase, weight = feature_similarity(
         box_reduce(image, factor, "zero"), box_reduce(prediction, factor, "zero"), np.float64
     )
-    contrast, structure, _ = mean_contrast_and_structure(prediction, image, WINDOW)
+    contrast, structure = contrast_and_structure(prediction, image, WINDOW)
     degradation = _structural_degradation(box_reduce(image, 2, "mirror")) * (-1 if F > 5 else 1)
     return np.concatenate(
         [
             brisque_features(image)[[0, 1, 18, 19]],
             [min(fidelity, 1000), weight.mean(), gradient.mean(), weighted_mean(gradient * phase, weight)],
-            [contrast, structure, F],
+            [contrast.mean(), structure.mean(), F],
             _LINES[:, 0] * degradation + _LINES[:, 1] - F,
         ]
     )
@@ -68,19 +67,10 @@ def _structural_degradation(J: Grey) -> Array:
     for size in 11, 7, 3:
         window, h = gaussian_taps(size, 1.5), size // 2
         mu, Y = filter_valid(J, window), J[h:-h, h:-h].copy()
-        core_rows, core_columns = (np.isin(np.arange(2 * h, n - 2 * h) % 4, (1, 2)) for n in J.shape)
-        share = core_rows.mean() * core_columns.mean()
-        for a, b in (Y, mu), (_spread(filter_valid(J**2, window), mu), _spread(Y**2, mu)):
-            _, whole, core = mean_contrast_and_structure(a, b, window, (core_rows, core_columns))
-            rims.append((whole - share * core) / (1 - share))
-            cores.append(core)
+        core = np.logical_and.outer(*(np.isin(np.arange(2 * h, n - 2 * h) % 4, (1, 2)) for n in J.shape))
+        spreads = (np.sqrt(np.maximum(squares - mu**2, 0)) for squares in (filter_valid(J**2, window), Y**2))
+        for a, b in (Y, mu), spreads:
+            _, structure = contrast_and_structure(a, b, window)
+            rims.append(structure[~core].mean())
+            cores.append(structure[core].mean())
     return np.array(rims + cores)
-
-
-@kernel
-def _spread(squares: Grey, mu: Grey) -> Grey:
-    spread = np.empty(mu.shape)
-    for i in range(mu.shape[0]):
-        for j in range(mu.shape[1]):
-            spread[i, j] = np.sqrt(max(squares[i, j] - mu[i, j] ** 2, 0.0))
-    return spread

@@ -38,7 +38,7 @@ _compared = partial(Metric, needs_reference=True)
 _learned = partial(Metric, learned=True)
 
 _BUILT_IN = (
-    _compared("psnr", psnr, HIGHER, "0 to inf dB", 1, "textbook"),
+    _compared("psnr", psnr, HIGHER, "0 to inf dB", 1, "textbook", _takes_bytes=True),
     _compared("ssim", ssim, HIGHER, "-1 to 1", 11, "Wang, Bovik, Sheikh and Simoncelli 2004", _takes_bytes=True),
     _compared("psnr_hvs", psnr_hvs, HIGHER, "0 to inf dB", 8, "Egiazarian et al. 2006", _takes_bytes=True),
     _compared("psnr_hvs_m", psnr_hvs_m, HIGHER, "0 to inf dB", 8, "Ponomarenko et al. 2007", _takes_bytes=True),
@@ -53,26 +53,18 @@ _BUILT_IN = (
     _learned(
         "brisque", brisque_features, LOWER, "about 0 to 100", 16, "Mittal, Moorthy and Bovik 2012", _takes_bytes=True
     ),
-    _learned("niqe", niqe_features, LOWER, "0 upwards", 96, "Mittal, Soundararajan and Bovik 2013"),
+    _learned("niqe", niqe_features, LOWER, "0 upwards", 96, "Mittal, Soundararajan and Bovik 2013", _takes_bytes=True),
     _learned("diivine", diivine_features, LOWER, "about 0 to 100", 64, "Moorthy and Bovik 2011", version=2),
     _learned("gmlog", gmlog_features, LOWER, "about 0 to 100", 16, "Xue, Mou, Zhang, Bovik and Feng 2014"),
     _learned("nferm", nferm_features, LOWER, "about 0 to 100", 48, "Gu, Zhai, Yang and Zhang 2015", version=2),
     Metric("jpeg_quality", jpeg_quality, HIGHER, "about 1 to 10", 16, "Wang, Sheikh and Bovik 2002"),
     Metric("marziliano_blur", marziliano_blur, LOWER, "about 2 upwards, pixels", 8, "Marziliano et al. 2002"),
     Metric("metric_q", metric_q, HIGHER, "0 upwards", 8, "Zhu and Milanfar 2010"),
-    Metric("gbim", gbim, LOWER, "about 1 upwards", 16, "Wu and Yuen 1997", _takes_bytes=True),
-    Metric(
-        "spectral_blockiness",
-        spectral_blockiness,
-        LOWER,
-        "about 0 upwards",
-        24,
-        "Wang, Bovik and Evans 2000",
-        _takes_bytes=True,
-    ),
+    Metric("gbim", gbim, LOWER, "about 1 upwards", 16, "Wu and Yuen 1997"),
+    Metric("spectral_blockiness", spectral_blockiness, LOWER, "about 0 upwards", 24, "Wang, Bovik and Evans 2000"),
     Metric("immerkaer_noise", immerkaer_noise, LOWER, "0 upwards, grey levels", 3, "Immerkær 1996"),
-    _learned("lc_bj", lc_bj_features, HIGHER, "about 0 to 100", 24, "Corchs and Gasparini 2017", _takes_bytes=True),
-    _learned("lc_nj", lc_nj_features, HIGHER, "about 0 to 100", 24, "Corchs and Gasparini 2017", _takes_bytes=True),
+    _learned("lc_bj", lc_bj_features, HIGHER, "about 0 to 100", 24, "Corchs and Gasparini 2017"),
+    _learned("lc_nj", lc_nj_features, HIGHER, "about 0 to 100", 24, "Corchs and Gasparini 2017"),
     _learned("color_iqm", color_iqm_features, HIGHER, "about 0 to 9", 9, "Xu, Zhu, Luo and Qu", color=True),
     _learned("fusion", fusion_features, HIGHER, "0 to 100", 64, "this project", color=True),
     # Unlisted: the inputs of fusion's models and of the authors' BIQI model.

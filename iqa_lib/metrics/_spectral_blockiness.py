@@ -1,28 +1,14 @@
 """Blockiness as peaks in the power spectrum of pixel differences."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from .._kernels.compiling import kernel
-from .._kernels.filters import transposed
-from .._types import Array, Pixels
+from .._types import Grey
 
 _N = 512
-_K = 4
 
 
-def _polyphase_bases() -> tuple[Array, Array]:
-    """Only 33 of the 257 bins are needed: 64 k + m for m = -4..4. With n = 8 q + r the DFT there factors into
-    a sum over q that depends on m alone, and a short one over r."""
-    m, q, r = np.arange(-_K, _K + 1), np.arange(64), np.arange(8)
-    angles = 2 * np.pi * np.outer(m[_K:], q) / 64
-    bins = 64 * np.arange(1, 5)[:, None] + m
-    return np.vstack([np.cos(angles), -np.sin(angles[1:])]), np.exp(-2j * np.pi * bins[..., None] * r / _N) / _N
-
-
-_OVER_Q, _OVER_R = _polyphase_bases()
-
-
-def spectral_blockiness(image: Pixels) -> float:
+def spectral_blockiness(image: Grey) -> float:
     """The power by which the harmonics of an 8-pixel period stand above the median of their surroundings.
 
     There is no authors' code, so published values will not match. Our conventions: the image is cropped to
@@ -34,42 +20,15 @@ def spectral_blockiness(image: Pixels) -> float:
     .. [1] Z. Wang, A. C. Bovik, B. L. Evans, "Blind Measurement of Blocking Artifacts in Images", ICIP 2000.
     """
     height, width = (n // 8 * 8 for n in image.shape)
-    return (_along_rows(image, height, width) + _along_rows(transposed(image), width, height)) / 2
+    whole = image[:height, :width]
+    return (_along_rows(whole) + _along_rows(whole.T)) / 2
 
 
-def _along_rows(image: Pixels, height: int, width: int) -> float:
-    sums = _sums_over_q(image, height, width)
-    # The mean power of a linear function of these sums needs only their second moments.
-    moments = (sums.T @ sums / len(sums)).reshape(9, 8, 9, 8)
-    power = np.empty((4, 2 * _K + 1))
-    for m in range(-_K, _K + 1):
-        real, imaginary = abs(m), _K + abs(m)
-        between = moments[real, :, real].astype(complex)
-        if m:
-            cross = moments[imaginary, :, real] - moments[real, :, imaginary]
-            between += moments[imaginary, :, imaginary] + 1j * np.sign(m) * cross
-        phases = _OVER_R[:, m + _K]
-        power[:, m + _K] = 2 * ((phases @ between) * phases.conj()).sum(axis=1).real
-    power[3, _K] /= 2  # the Nyquist bin has no mirror image to double it
-    return float(8 / 7 * np.sum(power[:, _K] - np.median(power, axis=1)))
-
-
-@kernel
-def _sums_over_q(image: Pixels, height: int, width: int) -> Array:
-    """For each segment of the joined rows of absolute differences, its 9 x 8 partial sums."""
-    sums = np.empty((height * width // _N, 9, 8))
-    pending, filled, segment = np.empty(_N + width), 0, 0
-    for i in range(height):
-        target = pending[filled:]
-        target[0] = 0.0
-        for j in range(width - 1):
-            target[j + 1] = abs(np.float64(image[i, j + 1]) - image[i, j])
-        filled, used = filled + width, 0
-        while filled - used >= _N:
-            np.dot(_OVER_Q, pending[used : used + _N].reshape(64, 8), sums[segment])
-            used, segment = used + _N, segment + 1
-        filled -= used
-        rest = pending[used:]
-        for j in range(filled if used else 0):
-            pending[j] = rest[j]
-    return sums.reshape(-1, 72)
+def _along_rows(image: Grey) -> float:
+    g = np.abs(np.diff(image, axis=1, prepend=image[:, :1])).ravel()
+    segments = g[: g.size // _N * _N].reshape(-1, _N)
+    power = np.mean(np.abs(np.fft.rfft(segments, norm="forward")) ** 2, axis=0)
+    power[1:-1] *= 2  # the first and the last bin have no mirror image to double them
+    surroundings = sliding_window_view(np.pad(power, 4, "reflect"), 9)
+    harmonics = slice(_N // 8, None, _N // 8)
+    return float(8 / 7 * np.sum(power[harmonics] - np.median(surroundings[harmonics], axis=1)))

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._errors import unknown
-from .._kernels.compiling import kernel
-from .._kernels.filters import filter_along, gaussian_taps, window_covariances
+from .._kernels.filters import gaussian_taps, window_covariances
+from .._kernels.streamed_ssim import streamed_ssim
 from .._types import Array, Grey, Pixels
 from ..images._color import as_rgb, channel_pairs
 from ..images._resizing import box_reduce, viewing_factor
@@ -81,65 +81,11 @@ def similarity(x: Array, y: Array, constant: float) -> Array:
 
 def contrast_and_structure(a: Grey, b: Grey, window: tuple[float, ...]) -> tuple[Grey, Grey]:
     """The maps of SSIM's contrast factor and of its structure factor."""
-    contrast, structure, covariance = window_covariances(a, b, window)
-    _to_factors(contrast.reshape(-1), structure.reshape(-1), covariance.reshape(-1))
-    return contrast, structure
+    variance_a, variance_b, covariance = window_covariances(a, b, window)
+    shared = 2 * np.sqrt(np.maximum(variance_a, 0) * np.maximum(variance_b, 0)) + C2
+    return shared / (variance_a + variance_b + C2), (2 * covariance + C2) / shared
 
 
-@kernel
-def _to_factors(variance_a: Array, variance_b: Array, covariance: Array) -> None:
-    """Replace the two variances by the two factors."""
-    for n in range(covariance.size):
-        shared = 2 * np.sqrt(max(variance_a[n], 0.0) * max(variance_b[n], 0.0)) + C2
-        variance_a[n], variance_b[n] = shared / (variance_a[n] + variance_b[n] + C2), (2 * covariance[n] + C2) / shared
-
-
-@kernel
-def mean_similarity(a: Grey, b: Grey, with_luminance: bool) -> float:
+def mean_similarity(a: Pixels, b: Pixels, with_luminance: bool) -> float:
     """Mean SSIM, or the mean of its contrast and structure term alone."""
-    height, width = a.shape
-    # Each row of the ring holds a, b, a² + b² and ab end to end, so one long loop filters all four.
-    stride = (width + 7) // 8 * 8
-    ring, lines, moments = np.zeros((12, 4, stride)), np.zeros((2, 4 * stride + 16)), np.empty((4, stride))
-    flat_ring, flat_moments = ring.reshape(12, -1), moments.reshape(-1)
-    total = 0.0
-    for i in range(height):
-        _enter_row(a[i], b[i], ring[i % 12])
-        if i >= 10 and (i % 2 or i == height - 1):
-            _filter_ring(flat_ring, i + 1, lines[0], lines[1])
-            for k in range(1 - i % 2, 2):
-                filter_along(lines[k], WINDOW, flat_moments)
-                total += _row_similarity(moments, width - 10, with_luminance)
-    return total / ((height - 10) * (width - 10))
-
-
-@kernel
-def _enter_row(a: Array, b: Array, slot: Array) -> None:
-    for j in range(a.size):
-        x, y = np.float64(a[j]), np.float64(b[j])
-        slot[0, j], slot[1, j], slot[2, j], slot[3, j] = x, y, x * x + y * y, x * y
-
-
-@kernel
-def _filter_ring(ring: Array, oldest: int, upper: Array, lower: Array) -> None:
-    """Two rows for one reading of the ring, which is too large for the first-level cache."""
-    for j in range(ring.shape[1]):
-        first = second = 0.0
-        previous = ring[np.uint64(oldest % 12), j]
-        for k in range(11):
-            value = ring[np.uint64((oldest + k + 1) % 12), j]
-            first, second, previous = first + WINDOW[k] * previous, second + WINDOW[k] * value, value
-        upper[j], lower[j] = first, second
-
-
-@kernel
-def _row_similarity(moments: Array, count: int, with_luminance: bool) -> float:
-    total = 0.0
-    for j in range(count):
-        product, squares = 2 * moments[0, j] * moments[1, j], moments[0, j] ** 2 + moments[1, j] ** 2
-        numerator, denominator = 2 * moments[3, j] - product + C2, moments[2, j] - squares + C2
-        if with_luminance:
-            numerator *= product + C1
-            denominator *= squares + C1
-        total += numerator / denominator
-    return total
+    return streamed_ssim(a, b, np.array(WINDOW), C1, C2, with_luminance)

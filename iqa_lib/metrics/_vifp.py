@@ -3,9 +3,8 @@
 import numpy as np
 
 from .._errors import IQAError
-from .._kernels.compiling import kernel
-from .._kernels.filters import filter_valid, gaussian_taps, window_covariances
-from .._types import Array, Grey
+from .._kernels.filters import filter_and_halve, gaussian_taps, window_covariances
+from .._types import Grey
 
 _NEURAL_NOISE = 2.0
 _TINY = 1e-10
@@ -24,7 +23,7 @@ def vifp(image: Grey, reference: Grey) -> float:
     for size in 17, 9, 5, 3:
         window = gaussian_taps(size, size / 5)
         if size < 17:
-            image, reference = (filter_valid(plane, window)[::2, ::2].copy() for plane in (image, reference))
+            image, reference = (filter_and_halve(plane, window) for plane in (image, reference))
         received, source = _information(*window_covariances(reference, image, window))
         kept, available = kept + received, available + source
     if available < 1e-3:
@@ -33,15 +32,8 @@ def vifp(image: Grey, reference: Grey) -> float:
 
 
 def _information(source: Grey, received: Grey, covariance: Grey) -> tuple[float, float]:
-    _signal_to_noise(source.reshape(-1), received.reshape(-1), covariance.reshape(-1))
-    return np.log(received, out=received).sum(), np.log(source, out=source).sum()
-
-
-@kernel
-def _signal_to_noise(source: Array, received: Array, covariance: Array) -> None:
-    """Replace both variances by 1 + the signal-to-noise ratio of their channel."""
-    for n in range(source.size):
-        signal = source[n] if source[n] >= _TINY else 0.0
-        gain = max(covariance[n], 0.0) / (signal + _TINY) if (signal > 0) & (received[n] >= _TINY) else 0.0
-        distortion = max(received[n] - gain * covariance[n], _TINY)
-        received[n], source[n] = 1 + gain * gain * signal / (distortion + _NEURAL_NOISE), 1 + signal / _NEURAL_NOISE
+    """The information that reaches the viewer from the image, and from its reference, given their local variances."""
+    signal = np.where(source >= _TINY, source, 0)
+    gain = np.where((signal > 0) & (received >= _TINY), np.maximum(covariance, 0) / (signal + _TINY), 0)
+    distortion = np.maximum(received - gain * covariance, _TINY)
+    return np.log(1 + gain**2 * signal / (distortion + _NEURAL_NOISE)).sum(), np.log(1 + signal / _NEURAL_NOISE).sum()
