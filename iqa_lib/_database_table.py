@@ -31,7 +31,24 @@ def evidence_of(table: pd.DataFrame) -> str:
 
 
 def describe(database: pd.DataFrame) -> str:
-    """One line that says what a database is, to show beside any result on it."""
+    """One line that says what a database is, to show beside any result on it.
+
+    Parameters
+    ----------
+    database
+        As from ``load_database``, or some of its rows.
+
+    Returns
+    -------
+    str
+        Its name, evidence, size, direction, credit and note.
+
+    Examples
+    --------
+    >>> from iqa_lib import load_database
+    >>> describe(load_database("demo")).partition(".")[0]
+    'demo [simulated]: 240 images of 12 scenes; higher is better'
+    """
     about = database.attrs
     direction = "higher" if about["higher_is_better"] else "lower"
     return (
@@ -43,7 +60,33 @@ def describe(database: pd.DataFrame) -> str:
 def with_scores(
     database: pd.DataFrame, scores: object, *, higher_is_better: bool, evidence: str, note: str = ""
 ) -> pd.DataFrame:
-    """A copy of a database with new scores, one for each row in order, and the evidence behind them."""
+    """A copy of a database with new scores, and the evidence behind them.
+
+    Parameters
+    ----------
+    database
+        Rated or not.
+    scores
+        One for each row, in order.
+    higher_is_better
+        Which way they run.
+    evidence
+        "human", "borrowed" or "simulated".
+    note
+        Where they came from. It is shown with results.
+
+    Returns
+    -------
+    DataFrame
+        The copy, with the same name and credit.
+
+    Examples
+    --------
+    >>> from iqa_lib import load_database
+    >>> three = load_database("demo")[:3]
+    >>> with_scores(three, [10, 20, 40], higher_is_better=False, evidence="simulated")["score"].tolist()
+    [10.0, 20.0, 40.0]
+    """
     if evidence not in EVIDENCE:
         raise unknown("evidence", evidence, EVIDENCE)
     values = np.asarray(scores, dtype=float)
@@ -59,7 +102,25 @@ def with_scores(
 
 
 def first_scenes(database: pd.DataFrame, count: int | None) -> pd.DataFrame:
-    """The rows of the first ``count`` scenes, or of all if it is None, numbered anew."""
+    """The rows of the first few scenes, for a quick run.
+
+    Parameters
+    ----------
+    database
+        Any table with the column `scene`.
+    count
+        How many scenes to keep. None keeps all.
+
+    Returns
+    -------
+    DataFrame
+        Those rows, numbered anew.
+
+    Examples
+    --------
+    >>> first_scenes(pd.DataFrame({"scene": list("bacab")}), 2)["scene"].tolist()
+    ['b', 'a', 'a', 'b']
+    """
     return database[database["scene"].isin(database["scene"].unique()[:count])].reset_index(drop=True)
 
 

@@ -14,7 +14,7 @@ ROOT = Path(__file__).parent.parent
 SOME_OF_EACH = [
     "tests/book/test_reproduce.py",
     "tests/cli/test_score.py",
-    "tests/databases/test_fetching.py",
+    "tests/downloads/test_fetching.py",
     "tests/fusion",
     "tests/images",
     "tests/learning",

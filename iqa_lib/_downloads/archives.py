@@ -4,19 +4,17 @@ import os
 import shutil
 import subprocess
 import sys
-import tarfile
 import tempfile
 import zipfile
 import zlib
-from contextlib import suppress
 from pathlib import Path, PureWindowsPath
-from typing import IO
 
 from .._errors import IQAError
 
 _SEVEN_ZIP = ("x", "-y", "-p-", "-bso0", "-bsp0")
 # What makes each program unpack quietly into the working folder, and never wait for a password.
 _UNPACKING = {
+    "bsdtar": ("-x", "--no-same-owner", "--no-same-permissions", "-f"),
     "unrar": ("x", "-y", "-p-", "-idq"),
     "unar": ("-quiet", "-force-overwrite", "-no-directory", "-no-recursion", "-password", "-"),
     "7z": _SEVEN_ZIP,
@@ -31,7 +29,7 @@ class _Unreadable(Exception):
 
 def unpacking_programs() -> dict[str, str]:
     """Python cannot unpack RAR. These programs may: the names and paths of those that are installed, best first."""
-    found = {name: shutil.which(name) for name in ("bsdtar", *_UNPACKING)}
+    found = {name: shutil.which(name) for name in _UNPACKING}
     if not found["bsdtar"] and sys.platform in ("darwin", "win32"):
         found["bsdtar"] = shutil.which("tar")
     return {name: str(Path(path).absolute()) for name, path in found.items() if path}
@@ -56,9 +54,10 @@ def unpack(archive: Path, folder: Path) -> None:
 def _unpack_zip(archive: Path, folder: Path) -> None:
     try:
         with zipfile.ZipFile(archive) as zipped:
+            _refuse_escapes(zipped.namelist(), archive)
             for entry in zipped.infolist():
-                if not entry.is_dir():
-                    _write(zipped.open(entry), _inside(folder, entry.filename, archive))
+                entry.filename = entry.filename.replace("\\", "/")  # as some programs on Windows write it
+                zipped.extract(entry, folder)
     except RuntimeError as error:  # a method that Python lacks, such as Deflate64, or a password
         _unpack_by_any_program(archive, folder, [f"Python: {error}"])
     except (zipfile.BadZipFile, zlib.error, EOFError) as error:
@@ -74,9 +73,8 @@ def _unpack_by_any_program(archive: Path, folder: Path, reasons: list[str]) -> N
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
             try:
                 if name == "bsdtar":
-                    _unpack_as_tar_stream(program, archive, Path(scratch))
-                else:
-                    _run([program, *_UNPACKING[name], str(archive.absolute())], Path(scratch))
+                    _refuse_escapes(_run([program, "-tf"], archive, scratch).splitlines(), archive)
+                _run([program, *_UNPACKING[name]], archive, scratch)
                 return _move_plain_files(Path(scratch), folder)
             except _Unreadable as error:
                 reasons.append(f"{name}: {error}")
@@ -86,31 +84,12 @@ def _unpack_by_any_program(archive: Path, folder: Path, reasons: list[str]) -> N
     )
 
 
-def _unpack_as_tar_stream(program: str, archive: Path, folder: Path) -> None:
-    """bsdtar only converts; every file is written by us, under the same checks as a zip's."""
-    command, whole = [program, "-cPf", "-", f"@{archive}"], False
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as converter:
-        try:
-            with suppress(tarfile.TarError), tarfile.open(fileobj=converter.stdout, mode="r|") as stream:
-                for entry in stream:
-                    if entry.isfile() and (content := stream.extractfile(entry)):
-                        _write(content, _inside(folder, entry.name, archive))
-                converter.communicate()
-                whole = converter.returncode == 0
-        finally:
-            converter.kill()
-    if not whole:
-        _run([program, "-xOf", str(archive.absolute())], folder)  # when it converts, its reason is "(null)"
-        raise _Unreadable("it cannot convert the archive")
-
-
-def _run(command: list[str], folder: Path) -> None:
-    result = subprocess.run(
-        command, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-    )
+def _run(command: list[str], archive: Path, folder: str) -> str:
+    command = [*command, str(archive.absolute())]
+    result = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, errors="replace")
     if result.returncode:
-        said = " ".join(result.stderr.decode(errors="replace").split())[:200]
-        raise _Unreadable(said or f"exit status {result.returncode}")
+        raise _Unreadable(" ".join(result.stderr.split())[:200] or f"exit status {result.returncode}")
+    return result.stdout
 
 
 def _move_plain_files(source: Path, target: Path) -> None:
@@ -124,15 +103,9 @@ def _move_plain_files(source: Path, target: Path) -> None:
         path.replace(moved)
 
 
-def _inside(folder: Path, name: str, archive: Path) -> Path:
-    path = PureWindowsPath(name)  # knows both slashes, and drives
-    if path.anchor or ".." in path.parts:
-        archive.unlink()
-        raise IQAError(f"{archive.name}: its entry {name!r} points outside the folder. Do not trust this source.")
-    return folder.joinpath(*path.parts)
-
-
-def _write(content: IO[bytes], path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with content, path.open("wb") as file:
-        shutil.copyfileobj(content, file)
+def _refuse_escapes(names: list[str], archive: Path) -> None:
+    for name in names:
+        path = PureWindowsPath(name)  # knows both slashes, and drives
+        if path.anchor or ".." in path.parts:
+            archive.unlink()
+            raise IQAError(f"{archive.name}: its entry {name!r} points outside the folder. Do not trust this source.")

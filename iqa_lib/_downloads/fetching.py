@@ -32,15 +32,30 @@ class _Download(NamedTuple):
 
 
 def fetch(name: str, root: PathLike | None = None, *, mirror: str | None = None) -> Path:
-    """Download a database, or "authors-models", into the data folder, and return its folder.
+    """Download a database, or "authors-models", into the data folder.
 
     The folder appears whole or not at all. A download that breaks is tried again, and what has arrived is kept
     for the next call to resume.
 
     Parameters
     ----------
+    name
+        A public database that its owners offer openly, such as "csiq" or "tid2013"; or "authors-models".
+    root
+        The data folder. By default ``$IQA_DATA``, then ``data/raw``.
     mirror
         An address that serves the same files by their bare names, instead of the owners' own.
+
+    Returns
+    -------
+    Path
+        The database's folder. One that is there already is left as it is.
+
+    Examples
+    --------
+    >>> fetch("live")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    iqa_lib._errors.IQAError: live is not offered for open download. Ask for the password ...
     """
     from .downloading import download  # requests is slow to import
 

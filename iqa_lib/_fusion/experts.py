@@ -1,6 +1,6 @@
 """The models of fusion. They are plain arrays, so that a score need not wait for scikit-learn's import.
 
-`training._fusion` makes them. They know impairment, from 0 (pristine) to about 1 (the worst rated), and report quality
+`_fusion.training` makes them. They know impairment, from 0 (pristine) to about 1 (the worst rated), and report quality
 from 100 down to 0.
 """
 
@@ -46,7 +46,7 @@ class FusionNetwork:
 
     def is_unfamiliar(self, X: Array) -> Array:
         """Whether an image lies further from every prototype than 99.8% of the training images did."""
-        return self._novelty(X) > self.familiar_within_
+        return self._novelty(self._inputs(X)) > self.familiar_within_
 
     def _stretched_impairment(self, X: Array) -> Array:
         """4 * impairment - 2, which is what the networks learn."""
@@ -56,8 +56,8 @@ class FusionNetwork:
         inputs = self._inputs(X)
         return np.mean([_forward(member, inputs) for member in self.members_], axis=0)
 
-    def _novelty(self, X: Array) -> Array:
-        inputs, prototypes = self._inputs(X), self.prototypes_.astype(float)
+    def _novelty(self, inputs: Array) -> Array:
+        prototypes = self.prototypes_.astype(float)
         squares = np.sum(inputs**2, axis=1)[:, None] - 2 * inputs @ prototypes.T + np.sum(prototypes**2, axis=1)
         return np.sqrt(np.maximum(squares.min(axis=1), 0))
 

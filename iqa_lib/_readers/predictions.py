@@ -94,6 +94,11 @@ def joined(values: pd.Series, database: pd.DataFrame, title: str) -> pd.Series:
         warn(f"{title}: {len(astray)} names were joined though their folders differ, such as {astray[0]}.")
     if unrated := [name for position, name in enumerate(values.index) if position not in claims]:
         warn(f"{title}: {len(unrated)} of its {len(values)} images have no opinion score, such as {unrated[0]}.")
+    lacking = database.get("name", database["image"])[np.isnan(result)]
+    if (covered := len(names) - len(lacking)) < 2:
+        raise IQAError(f"{title}: {covered} of its images are among the rated ones. Name the two alike.")
+    if len(lacking):
+        warn(f"{title}: {len(lacking)} of {len(names)} rated images, such as {lacking.iloc[0]}, have no prediction.")
     return pd.Series(result, database.index)
 
 

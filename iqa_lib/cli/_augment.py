@@ -23,11 +23,6 @@ def augment(
     from ..databases import augment_database, describe
 
     with use_workers(workers):
-        note(
-            describe(
-                augment_database(
-                    load_database(database, data), out, new_levels=new_levels, tolerance=tolerance, rng=seed
-                )
-            )
-        )
+        rated = load_database(database, data)
+        note(describe(augment_database(rated, out, new_levels=new_levels, tolerance=tolerance, rng=seed)))
     print(out / "manifest.csv")

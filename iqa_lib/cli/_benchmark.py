@@ -123,9 +123,8 @@ def _print_tables(table: "pd.DataFrame", leads: list[tuple[Any, ...]]) -> None:
     rows = []
     for row in table.to_dict("records"):
         for measure in ("srocc", "krocc", "plcc", "rmse", "outlier_ratio"):
-            low, high = (
-                row.get(end if measure == "srocc" else f"{measure}_{end}", math.nan) for end in ("low", "high")
-            )
+            prefix = "" if measure == "srocc" else f"{measure}_"
+            low, high = row.get(f"{prefix}low", math.nan), row.get(f"{prefix}high", math.nan)
             if not math.isnan(value := row.get(measure, math.nan)):
                 span = "-" if math.isnan(low) else f"{low:.4f} to {high:.4f}"
                 rows.append([row["metric"], *map(row.get, places), row["images"], measure, value, span])

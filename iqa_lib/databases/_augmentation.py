@@ -2,27 +2,26 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from .._database_table import make_database, rated_scores
+from .._database_table import COLUMNS, make_database, rated_scores
 from .._engine.extractor import Extractor, get_extractor
+from .._engine.image_store import RECIPES, seed_of, store_folder
 from .._engine.measuring import measure
 from .._engine.picture import Picture
 from .._engine.workers import parallel_map
 from .._errors import IQAError
-from .._files import cache_folder
 from .._measurements.handles import is_handle, needs_images
 from .._readers.databases.manifest import write_manifest
 from .._types import Array, ImageLike, PathLike, Pixels, Seed
 from ..images._reading import to_uint8
 from ..metrics import free_energy
 from ..metrics._metric import Metric
-from ._building import RECIPES
-from ._copies import apply_step, copy_of, seed_of
+from ._copies import apply_step, copy_of
 from ._label_curves import label_curve
 
 # The last amount that passes is used. A quarter turn always passes but changes least, so it comes first.
@@ -44,12 +43,10 @@ _STRENGTHS = {
 def _free_energy_changes(pixels: Pixels) -> Array:
     """For each candidate. A shift by a quarter of the picture or more is not tried, and counts as infinite."""
     pixels = to_uint8(pixels)
-    energies = [
-        np.inf
-        if kind == "shift" and amount >= min(pixels.shape[:2]) / 4
-        else free_energy(apply_step(kind, amount, pixels))
-        for kind, amount in _CANDIDATES
-    ]
+    energies = []
+    for kind, amount in _CANDIDATES:
+        is_too_far = kind == "shift" and amount >= min(pixels.shape[:2]) / 4
+        energies.append(np.inf if is_too_far else free_energy(apply_step(kind, amount, pixels)))
     return np.array(energies) / free_energy(pixels) - 1
 
 
@@ -66,7 +63,7 @@ _LADDER = Metric("_psnr_ladder", _psnr_ladder, True, "", 1, "", color=True, vers
 
 
 def search_transformations(image: ImageLike, *, tolerance: float = 0.05) -> pd.DataFrame:
-    """The relative change of free energy under each candidate rotation, shift and scaling (Zhu et al. 2018).
+    """The relative change of free energy under each candidate rotation, shift and scaling [1]_.
 
     Parameters
     ----------
@@ -80,6 +77,11 @@ def search_transformations(image: ImageLike, *, tolerance: float = 0.05) -> pd.D
     DataFrame
         transformation, amount and change. `within` marks those inside the tolerance, and `chosen` the strongest
         of each kind among them.
+
+    References
+    ----------
+    .. [1] Y. Zhu, G. Zhai, W. Zhu, J. Zhou, "An Image Augmentation Method for Quality Assessment Database", 2018,
+       Eq. 8.
 
     Examples
     --------
@@ -98,7 +100,7 @@ def search_transformations(image: ImageLike, *, tolerance: float = 0.05) -> pd.D
 def augment_database(
     database: pd.DataFrame, out: PathLike | None = None, *, new_levels: int = 1, tolerance: float = 0.05, rng: Seed = 0
 ) -> pd.DataFrame:
-    """The database's rated images, followed by new model-labelled ones. Each keeps the scene that it came from.
+    """The database's rated images, followed by new model-labelled ones. Each keeps the scene that it came from [1]_.
 
     For noise, blur, jpeg and jp2k, the pristine image is transformed and then distorted, at the strength that
     reaches the rated image's PSNR, and keeps that image's label. New levels lie evenly in PSNR between the rated
@@ -122,6 +124,18 @@ def augment_database(
     -------
     DataFrame
         `origin` is "rated", "transformed", "new_level" or "both"; `label` is "model-labelled" for the last three.
+
+    References
+    ----------
+    .. [1] Y. Zhu, G. Zhai, W. Zhu, J. Zhou, "An Image Augmentation Method for Quality Assessment Database", 2018,
+       section II.
+
+    Examples
+    --------
+    >>> from iqa_lib import load_database
+    >>> blurred = load_database("demo").query("scene == 'cat' and distortion == 'blur' and level < 3")
+    >>> sorted(set(augment_database(blurred)["origin"]))
+    ['both', 'new_level', 'rated', 'transformed']
     """
     rated_scores(database)
     name = database.attrs["name"]
@@ -131,21 +145,15 @@ def augment_database(
         raise IQAError("new_levels and tolerance cannot be negative.")
     if out and is_handle(database["image"].iloc[0]):
         raise needs_images(database["image"].iloc[0], f"Pixels would be written to {out}")
-    folder = Path(out).absolute() if out else cache_folder() / "databases" / f"{name}_augmented"
+    folder = store_folder(out, f"{name}_augmented")
     if out and (folder / "manifest.csv").exists() and b"model-labelled" not in (folder / "manifest.csv").read_bytes():
         raise IQAError(f"{folder}: holds the manifest of another database. Choose another folder.")
-    pairs = list(zip(database["image"], database["reference"]))
-    rated = database[["image", "reference", "scene", "distortion", "level", "score", "evidence"]].assign(
-        psnr=_psnr(pairs),
-        origin="rated",
-        label=np.where(database["evidence"] == "human", "rated by people", "model-labelled"),
-    )
+    rated = database[COLUMNS].assign(psnr=_psnr(list(zip(database["image"], database["reference"]))), origin="rated")
+    rated["label"] = np.where(rated["evidence"] == "human", "rated by people", "model-labelled")
     seed = seed_of(rng)
     task = partial(_augment_scene, rated=rated, folder=folder, new_levels=new_levels, tolerance=tolerance, seed=seed)
     scenes = parallel_map(task, list(rated["reference"].unique()), label="augmenting")
-    added = pd.DataFrame([row for scene in scenes for row in scene]).assign(
-        evidence="simulated", label="model-labelled"
-    )
+    added = pd.DataFrame(chain.from_iterable(scenes)).assign(evidence="simulated", label="model-labelled")
     augmented = make_database(
         pd.concat([rated, added], ignore_index=True),
         name=f"{name}_augmented",

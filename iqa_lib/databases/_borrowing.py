@@ -16,7 +16,7 @@ def borrow_scores(database: pd.DataFrame, rated: pd.DataFrame) -> pd.DataFrame:
     Parameters
     ----------
     database
-        Images from :func:`build_multidistortion`, in the design of Corchs and Gasparini (2017, Section 2).
+        Images from :func:`build_multidistortion`, in the design of [1]_.
     rated
         Scores of the same conditions, such as MD-IVL's. It needs no images.
 
@@ -24,6 +24,10 @@ def borrow_scores(database: pd.DataFrame, rated: pd.DataFrame) -> pd.DataFrame:
     -------
     DataFrame
         A copy of ``database`` with those scores, labelled as borrowed; or as simulated, if those of ``rated`` are.
+
+    References
+    ----------
+    .. [1] S. Corchs, F. Gasparini, "A Multidistortion Database for Image Quality", CCIW 2017, section 2.
 
     Examples
     --------

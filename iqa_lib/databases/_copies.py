@@ -6,21 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
+from .._engine.image_store import SceneStore, seed_of, store_folder
 from .._engine.workers import parallel_map
 from .._errors import IQAError, unknown
-from .._files import cache_folder
 from .._measurements import recording
 from .._measurements.handles import THEN, is_handle, needs_images
 from .._measurements.probes import probe_pairs
 from .._measurements.tables import read_index, stored_folder
-from .._types import Array, Seed
+from .._types import Array
 from ..images import blur, calibration_images, jpeg, jpeg2000, noise, rotate, scale, shift
-from ..images._reading import load_pixels, to_uint8
-from ._building import SceneStore
-
-
-def seed_of(rng: Seed) -> int:
-    return int(np.random.default_rng(rng).integers(2**32))
 
 
 def _cropped(pixels: Array, border: float) -> Array:
@@ -88,14 +82,13 @@ def apply_step(kind: str, amount: float, pixels: Array, seed: int = 0) -> Array:
 
 
 def copy_of(image: str, *steps: str, folder: Path | None = None, scene: str = "all", seed: int | None = None) -> str:
-    folder, seed = folder or cache_folder() / "databases" / "copies", seed_of(0) if seed is None else seed
+    folder, seed = folder or store_folder(None, "copies"), seed_of(0) if seed is None else seed
     for kind, amount in map(_parsed, steps):
         if is_handle(image):
             _require_stored_step(image, kind, seed)
             image = f"{image}{THEN}{kind} {amount:g}"
         else:
-            store = SceneStore(folder, scene, to_uint8(load_pixels(image)), seed)
-            image = store.keep(f"{kind}_{amount:g}", partial(apply_step, kind, amount))
+            image = SceneStore(folder, scene, image, seed).keep(f"{kind}_{amount:g}", partial(apply_step, kind, amount))
     return image
 
 

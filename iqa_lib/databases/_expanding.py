@@ -4,17 +4,14 @@ from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from .._database_table import UNRATED, make_database
+from .._engine.image_store import SceneStore, seed_of, store_folder
 from .._engine.workers import parallel_map
 from .._errors import IQAError
-from .._files import cache_folder
-from .._types import Array, PathLike, Seed
+from .._types import PathLike, Seed
 from ..images import calibration_images
-from ..images._reading import load_pixels, to_uint8
-from ._building import SceneStore
 
 
 def add_calibration_images(database: pd.DataFrame, out: PathLike | None = None, *, rng: Seed = 0) -> pd.DataFrame:
@@ -27,12 +24,17 @@ def add_calibration_images(database: pd.DataFrame, out: PathLike | None = None, 
     out
         The folder for the images, by default the cache.
     rng
-        The seed of the noise, which follows Eq. 2 of Ponomarenko et al. (2020).
+        The seed of the noise, which follows Eq. 2 of [1]_.
 
     Returns
     -------
     pandas.DataFrame
         The new rows have the levels 1 to 20, and no scores.
+
+    References
+    ----------
+    .. [1] M. Ponomarenko, O. Ieremeiev, V. Lukin, K. Egiazarian, "An Expandable Image Database for Evaluation of
+       Full-Reference Image Visual Quality Metrics", Electronic Imaging, 2020, Eq. 2.
 
     Examples
     --------
@@ -45,8 +47,7 @@ def add_calibration_images(database: pd.DataFrame, out: PathLike | None = None, 
     scenes = database.drop_duplicates(["scene", "reference"])
     if scenes["reference"].isna().any() or scenes["scene"].duplicated().any():
         raise IQAError("Calibration images are made from the reference, so each scene needs exactly one.")
-    folder = Path(out).absolute() if out else cache_folder() / "databases" / "calibration"
-    task = partial(_calibration_rows, folder=folder, seed=int(np.random.default_rng(rng).integers(2**32)))
+    task = partial(_calibration_rows, folder=store_folder(out, "calibration"), seed=seed_of(rng))
     added = parallel_map(task, list(zip(scenes["scene"], scenes["reference"])), label="calibration images")
     about = {key: database.attrs[key] for key in ("name", "higher_is_better", "credit", "note")}
     return make_database(pd.concat([database, *added], ignore_index=True), **about)
@@ -54,21 +55,17 @@ def add_calibration_images(database: pd.DataFrame, out: PathLike | None = None, 
 
 def _calibration_rows(scene: tuple[str, str], folder: Path, seed: int) -> pd.DataFrame:
     name, reference = scene
-    store, levels = SceneStore(folder, name, to_uint8(load_pixels(reference)), seed), range(1, 21)
+    store, levels = SceneStore(folder, name, reference, seed), range(1, 21)
     images = calibration_images(store.pixels, rng=seed)
-    paths = [store.keep(f"calibration_{level:02}", partial(_as_made, image)) for level, image in zip(levels, images)]
+    paths = [store.keep(f"calibration_{level:02}", image) for level, image in zip(levels, images)]
     rows = pd.DataFrame({"image": paths, "level": levels, "name": [f"{name}/calibration {level}" for level in levels]})
     return rows.assign(reference=reference, scene=name, distortion="calibration", evidence=UNRATED)
-
-
-def _as_made(image: Array, pristine: Array, seed: int) -> Array:
-    return image
 
 
 def merge_databases(databases: Iterable[pd.DataFrame], *, name: str = "merged") -> pd.DataFrame:
     """Join databases whose scores are on one scale, as after calibration. Scenes of the same name stay one scene.
 
-    Only the direction of the scores is checked. That they share a scale (Ponomarenko et al. 2020) is up to you.
+    Only the direction of the scores is checked. That they share a scale [1]_ is up to you.
 
     Parameters
     ----------
@@ -81,6 +78,11 @@ def merge_databases(databases: Iterable[pd.DataFrame], *, name: str = "merged") 
     -------
     pandas.DataFrame
         All the rows. The column `source` names the database that each came from.
+
+    References
+    ----------
+    .. [1] M. Ponomarenko, O. Ieremeiev, V. Lukin, K. Egiazarian, "An Expandable Image Database for Evaluation of
+       Full-Reference Image Visual Quality Metrics", Electronic Imaging, 2020, "Linearization of MOS of TID2013".
 
     Examples
     --------

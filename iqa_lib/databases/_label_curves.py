@@ -15,7 +15,7 @@ _BANDWIDTHS = np.geomspace(0.5, 64, 57)  # dB
 
 @dataclass(frozen=True)
 class LabelCurve:
-    """The Nadaraya-Watson regression through some points (Zhu et al. 2018, Eq. 15-16).
+    """The Nadaraya-Watson regression through some points [1]_.
 
     Call it with PSNR values to get their labels.
 
@@ -25,6 +25,11 @@ class LabelCurve:
         The points.
     bandwidth
         The standard deviation of the Gaussian weights, in dB.
+
+    References
+    ----------
+    .. [1] Y. Zhu, G. Zhai, W. Zhu, J. Zhou, "An Image Augmentation Method for Quality Assessment Database", 2018,
+       Eq. 15-16.
 
     Examples
     --------
@@ -42,7 +47,7 @@ class LabelCurve:
 
 
 def label_curve(rated: pd.DataFrame, scene: str | None = None) -> LabelCurve:
-    """The curve of one distortion's rated images, over all scenes or for one (Zhu et al. 2018, Eq. 15-17).
+    """The curve of one distortion's rated images, over all scenes or for one [1]_.
 
     A scene's curve is fitted to its own points, twice as many from the global curve, and two anchors: the
     worst score at 0 dB and the best at 60 dB (or 10 dB over the best image). The bandwidth is the smallest, on
@@ -60,6 +65,11 @@ def label_curve(rated: pd.DataFrame, scene: str | None = None) -> LabelCurve:
     -------
     LabelCurve
         In the direction and on the scale of the column `score`.
+
+    References
+    ----------
+    .. [1] Y. Zhu, G. Zhai, W. Zhu, J. Zhou, "An Image Augmentation Method for Quality Assessment Database", 2018,
+       Eq. 15-17.
 
     Examples
     --------
@@ -79,8 +89,6 @@ def label_curve(rated: pd.DataFrame, scene: str | None = None) -> LabelCurve:
     gaps = rated.sort_values("psnr").groupby("scene")["psnr"].diff().dropna()
     narrowest = gaps.median() / 2 if len(gaps) else 0
     overall = _monotone(psnr, scores, span, sign, narrowest)
-    if scene is None:
-        return overall
     own = (rated["scene"] == scene).to_numpy()
     if not own.any():
         return overall

@@ -72,7 +72,23 @@ def load_database(
 
 
 def find_database(name: str, root: PathLike | None = None, *, require_images: bool = True) -> pd.DataFrame | None:
-    """A public database if it is there. Otherwise None, after saying on standard error how to get it."""
+    """A public database if it is there. Otherwise None, after saying on standard error how to get it.
+
+    Parameters
+    ----------
+    name, root, require_images
+        As for :func:`load_database`.
+
+    Returns
+    -------
+    DataFrame or None
+        The database. A damaged one is an error.
+
+    Examples
+    --------
+    >>> find_database("csiq", "an_empty_folder") is None
+    True
+    """
     try:
         return load_database(name, root, require_images=require_images)
     except MissingDatabaseError:
@@ -82,7 +98,27 @@ def find_database(name: str, root: PathLike | None = None, *, require_images: bo
 
 
 def database_or_demo(asked: PathLike | None, preferred: str, root: PathLike | None = None) -> pd.DataFrame:
-    """The database that was asked for, which must exist; if none was, the preferred one or else the demo."""
+    """The database that was asked for, which must exist; if none was, the preferred one or else the demo.
+
+    Parameters
+    ----------
+    asked
+        A name or a file, as for :func:`load_database`; or None.
+    preferred
+        A public database's name.
+    root
+        The data folder.
+
+    Returns
+    -------
+    DataFrame
+        The database. Standard error says so if it is the demo.
+
+    Examples
+    --------
+    >>> database_or_demo(None, "live", "an_empty_folder").attrs["name"]
+    'demo'
+    """
     found = load_database(asked, root) if asked else find_database(preferred, root)
     if found is None:
         print("Using the demo database instead. Its scores are simulated, and test no paper.", file=sys.stderr)
@@ -91,7 +127,23 @@ def database_or_demo(asked: PathLike | None, preferred: str, root: PathLike | No
 
 
 def list_databases(root: PathLike | None = None) -> pd.DataFrame:
-    """For each public database: how many scores and images are in the data folder, and how to get the rest."""
+    """For each public database: how many scores and images are in the data folder, and how to get the rest.
+
+    Parameters
+    ----------
+    root
+        The data folder. By default ``$IQA_DATA``, then ``data/raw``.
+
+    Returns
+    -------
+    DataFrame
+        `name`, the `images` and `scores` that are there, how many were `rated` in all, and `to_get_the_rest`.
+
+    Examples
+    --------
+    >>> list_databases("an_empty_folder").loc[0, ["name", "images", "rated"]].to_dict()
+    {'name': 'live', 'images': 0, 'rated': 779}
+    """
     index, rows = DatabaseIndex(data_folder(root)), []
     for source in SOURCES.values():
         scores = images = 0

@@ -71,7 +71,7 @@ def srocc(predicted: Array, scores: Array) -> Array | float:
 
 
 def plcc(predicted: Array, scores: Array, *, parameters: int = 4) -> float:
-    """Pearson's correlation after a logistic mapping (Sheikh, Sabir and Bovik, IEEE TIP 15(11), 2006).
+    """Pearson's correlation after a logistic mapping [1]_.
 
     Parameters
     ----------
@@ -85,6 +85,11 @@ def plcc(predicted: Array, scores: Array, *, parameters: int = 4) -> float:
     float
         From 0 to 1. The mapping may fall, so there is no sign.
 
+    References
+    ----------
+    .. [1] H. R. Sheikh, M. F. Sabir, A. C. Bovik, "A Statistical Evaluation of Recent Full Reference Image Quality
+       Assessment Algorithms", IEEE TIP 15(11), 2006.
+
     Examples
     --------
     >>> x = np.linspace(-4, 4, 20)
@@ -96,7 +101,7 @@ def plcc(predicted: Array, scores: Array, *, parameters: int = 4) -> float:
 
 
 def agreement(predicted: Array, scores: Array, *, parameters: int = 4, std: Array | None = None) -> dict[str, float]:
-    """SROCC and Kendall's tau-b, and PLCC and RMSE after a logistic with 4 or 5 parameters.
+    """SROCC and Kendall's tau-b, and PLCC and RMSE after a logistic with 4 or 5 parameters [1]_.
 
     Parameters
     ----------
@@ -109,6 +114,11 @@ def agreement(predicted: Array, scores: Array, *, parameters: int = 4, std: Arra
     -------
     dict
         srocc, krocc, plcc and rmse. With ``std`` also outlier_ratio: the share of errors over twice that.
+
+    References
+    ----------
+    .. [1] H. R. Sheikh, M. F. Sabir, A. C. Bovik, "A Statistical Evaluation of Recent Full Reference Image Quality
+       Assessment Algorithms", IEEE TIP 15(11), 2006.
 
     Examples
     --------

@@ -3,25 +3,25 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, TypeAlias
+from itertools import permutations
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from .._database_table import evidence_of, higher_is_better, rated_scores
+from .._engine.measuring import predict
 from .._engine.scoring import ModelLike, Scorer
 from .._errors import IQAError, IQAWarning, warn
 from .._readers.predictions import is_predictions, joined, read_predictions
 from .._types import Array, PathLike, Seed
 from ..databases import load_database
+from ..learning import Model
 from ._agreement import agreement, numbers, srocc
 from ._cross_validation import subsets
-from ._extraction import apply_scorers
+from ._extraction import image_pairs
 from ._jackknife import jackknife
 from ._resampling import bootstrap_scenes
-
-if TYPE_CHECKING:
-    from ..learning import Model
 
 Judged: TypeAlias = PathLike | pd.DataFrame
 _FEWEST_LEFT = 6  # images, once a scene is left out; the logistic passes through five
@@ -39,8 +39,8 @@ def benchmark(
 ) -> pd.DataFrame:
     """The agreement of each metric with a database's scores, where positive means agreement.
 
-    The measures are those of Sheikh, Sabir and Bovik (IEEE TIP 15(11), 2006): PLCC and RMSE follow their
-    5-parameter logistic. SROCC's 95% interval is from drawing whole scenes with replacement.
+    The measures are those of [1]_: PLCC and RMSE follow its 5-parameter logistic. SROCC's 95% interval is from
+    drawing whole scenes with replacement.
 
     Parameters
     ----------
@@ -66,6 +66,11 @@ def benchmark(
         are empty if there are too few scenes. `trained_on_it` marks a model that learned from this database, whose
         figures say nothing about new images.
 
+    References
+    ----------
+    .. [1] H. R. Sheikh, M. F. Sabir, A. C. Bovik, "A Statistical Evaluation of Recent Full Reference Image Quality
+       Assessment Algorithms", IEEE TIP 15(11), 2006.
+
     Examples
     --------
     >>> rated = pd.DataFrame({"image": list("abcd"), "mos": [1, 2, 3, 4]})
@@ -86,7 +91,7 @@ def _is_plain_list(table: pd.DataFrame) -> bool:
 
 def predict_all(
     judged: Iterable[Judged], database: pd.DataFrame, models: Mapping[str, ModelLike]
-) -> "tuple[pd.DataFrame, pd.DataFrame, dict[str, Model | None]]":
+) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Model | None]]:
     """A column for each model, turned to run the way of the scores; the rows that all cover; and the learned models.
 
     ``attrs["signs"]`` of the first says which columns were turned.
@@ -103,13 +108,6 @@ def predict_all(
             name = f"{name} {len(signs) + 1}" if name in signs else name
             columns[name], signs[name] = joined(values, database, name), -1 if direction is (not upwards) else 1
             covered = columns[name].notna()
-            if covered.sum() < 2:
-                raise IQAError(f"{name}: {covered.sum()} of its images are among the rated ones. Name the two alike.")
-            if not covered.all():
-                lacking = database.get("name", database["image"])[~covered].iloc[0]
-                warn(
-                    f"{name}: {(~covered).sum()} of {len(covered)} rated images, such as {lacking}, have no prediction."
-                )
             if direction is None and srocc(columns[name][covered], database["score"][covered]) < 0:
                 warn(f"{name}: runs against the scores. If it is meant to, add a column better with higher or lower.")
     if not signs:
@@ -117,7 +115,7 @@ def predict_all(
     covered = pd.DataFrame(columns, database.index).notna().all(axis=1).to_numpy()
     database, values = database[covered], {name: column.to_numpy()[covered] for name, column in columns.items()}
     if scorers:
-        values |= zip(scorers, apply_scorers(database, list(scorers.values()), aligned=False, cache=True))
+        values |= zip(scorers, predict(image_pairs(database), list(scorers.values())))
     predicted = pd.DataFrame({name: sign * values[name] for name, sign in signs.items()}, database.index)
     predicted.attrs["signs"] = signs
     return predicted, database, {name: scorer.model for name, scorer in scorers.items()}
@@ -126,7 +124,7 @@ def predict_all(
 def agreement_table(
     predicted: pd.DataFrame,
     database: pd.DataFrame,
-    models: "Mapping[str, Model | None]",
+    models: Mapping[str, Model | None],
     by_distortion: bool,
     repeats: int,
     rng: Seed,
@@ -146,8 +144,9 @@ def agreement_table(
             row = {"metric": name, "model": model.name if model else "", "database": title, "subset": subset}
             row |= {"images": rows.sum(), "srocc": measured["srocc"], "low": bounds[0, k], "high": bounds[1, k]}
             row |= measured | {"evidence": evidence_of(database[rows]), "trained_on_it": seen}
-            if all_intervals:
-                row |= _other_intervals(values[:, k], scores[rows], database["scene"][rows])
+            for measure in ("krocc", "plcc", "rmse") if all_intervals else ():
+                ends = _jackknife_ends(measure, values[:, k], scores[rows], database["scene"][rows])
+                row[f"{measure}_low"], row[f"{measure}_high"] = ends
             table.append(row)
     return pd.DataFrame(table)
 
@@ -155,7 +154,7 @@ def agreement_table(
 def compare_metrics(
     predictions: pd.DataFrame, database: pd.DataFrame, *, repeats: int = 2000, rng: Seed = 0
 ) -> pd.DataFrame:
-    """Paired tests of the difference in SROCC between every two metrics, by Efron's (1979) bootstrap over scenes.
+    """Paired tests of the difference in SROCC between every two metrics, by a bootstrap over scenes.
 
     Parameters
     ----------
@@ -181,33 +180,25 @@ def compare_metrics(
     predictions = pd.DataFrame(predictions)
     values, names, rows = np.asarray(srocc(predictions, rated_scores(database))), list(predictions.columns), []
     draws = _srocc_draws(numbers(predictions), database, repeats, rng)
-    for a, b in zip(*np.nonzero(~np.eye(len(names), dtype=bool))):
+    for a, b in permutations(range(len(names)), 2):
         differences = draws[:, a] - draws[:, b]
+        low, high = np.percentile(differences, [2.5, 97.5])
         tail = (min(np.sum(differences <= 0), np.sum(differences >= 0)) + 1) / (repeats + 1)
-        rows.append(
-            (names[a], names[b], values[a] - values[b], *np.percentile(differences, [2.5, 97.5]), min(1, 2 * tail))
-        )
+        rows.append((names[a], names[b], values[a] - values[b], low, high, min(1, 2 * tail)))
     return pd.DataFrame(rows, columns=["first", "second", "difference", "low", "high", "p"])
 
 
-def _other_intervals(predicted: Array, scores: Array, scenes: pd.Series) -> dict[str, float]:
-    """By the jackknife. A bootstrap's draws repeat images, which flatters a fitted curve."""
+def _jackknife_ends(measure: str, predicted: Array, scores: Array, scenes: pd.Series) -> Array:
+    """A bootstrap's draws repeat images, which flatters a fitted curve."""
+    if len(scenes) - scenes.value_counts().max() < _FEWEST_LEFT:
+        return np.full(2, np.nan)
 
-    def correlations(rows: Array) -> Array:
-        measured = agreement(predicted[rows], scores[rows], parameters=5)
-        return np.array([measured["krocc"], measured["plcc"]])
+    def measured(rows: Array) -> float:
+        return agreement(predicted[rows], scores[rows], parameters=5)[measure]
 
-    def error(rows: Array) -> float:
-        return agreement(predicted[rows], scores[rows], parameters=5)["rmse"]
-
-    ends = np.full((3, 2), np.nan)
-    if len(scenes) - scenes.value_counts().max() >= _FEWEST_LEFT:
-        with warnings.catch_warnings(action="ignore", category=IQAWarning):
-            ends[:2] = np.array(jackknife(correlations, scenes, correlation=True)[1:]).T
-            ends[2] = jackknife(error, scenes)[1:]
-        ends[1:] = np.maximum(ends[1:], 0)
-    names = [f"{measure}_{end}" for measure in ("krocc", "plcc", "rmse") for end in ("low", "high")]
-    return dict(zip(names, ends.ravel()))
+    with warnings.catch_warnings(action="ignore", category=IQAWarning):
+        _, *ends = jackknife(measured, scenes, correlation=measure != "rmse")
+    return np.maximum(np.array(ends), -1 if measure == "krocc" else 0)
 
 
 def _srocc_draws(predicted: Array, database: pd.DataFrame, repeats: int, rng: Seed) -> Array:

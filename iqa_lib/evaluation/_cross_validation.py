@@ -1,9 +1,7 @@
 """Train and test an estimator over many splits."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,10 +12,11 @@ from .._engine.workers import parallel_map
 from .._errors import IQAError
 from .._types import Array
 from ..learning._two_stage import fit_each
-from ._agreement import agreement
+from ._agreement import agreement, srocc
 from ._resampling import Split, median_interval
 
-_SPLITS_A_TASK = 10
+_WORTH_PROCESSES = 20  # splits; fewer are done before the processes have started
+_FOLDS = 5
 _FEWEST = 6  # test images of a subset: one more than the logistic has parameters
 
 
@@ -31,6 +30,13 @@ class Evaluation:
         srocc, krocc, plcc and rmse for each split and subset. A subset is a distortion, or "all".
     predictions
         For each split and test row: the prediction and, from a two-stage estimator, the likeliest distortion.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"scene": list("ab") * 6, "distortion": "blur", "score": np.arange(12.0)})
+    >>> result = evaluate(None, table["score"], table, [(np.arange(6), np.arange(6, 12))])
+    >>> result.summary().loc["srocc", "all"].round(3).to_dict()
+    {'value': 1.0, 'low': 1.0, 'high': 1.0}
     """
 
     agreement: pd.DataFrame
@@ -68,6 +74,8 @@ def evaluate(
         Any scikit-learn regressor; or None if ``features`` are already predictions, such as aligned PSNR.
     features
         A row for each row of the database.
+    database
+        The scores, scenes and distortions.
     splits
         Pairs of training rows and test rows, such as :func:`scene_splits` makes.
     parameters
@@ -129,37 +137,28 @@ def evaluate_each(
     """
     if len(features) != len(database):
         raise IQAError(f"There are {len(features)} rows of features for {len(database)} images. Select both alike.")
-    labels = (database[column].to_numpy(str) for column in ("scene", "distortion"))
-    data = (np.asarray(features, dtype=float), rated_scores(database), *labels)
-    numbered = list(enumerate(splits))
-    tasks = [numbered[start : start + _SPLITS_A_TASK] for start in range(0, len(numbered), _SPLITS_A_TASK)]
-    run = partial(_run_splits, estimators=estimators, data=data, parameters=parameters, by_distortion=by_distortion)
-    results = list(parallel_map(run, tasks, label="splits, in tens", processes=len(tasks) > 2))
-    return {
-        name: Evaluation(*(pd.concat(part, ignore_index=True) for part in zip(*(task[name] for task in results))))
-        for name in estimators
-    }
-
-
-def _run_splits(
-    splits: list[tuple[int, Split]],
-    estimators: Mapping[str, Any],
-    data: tuple[Array, ...],
-    parameters: int,
-    by_distortion: bool,
-) -> dict[str, tuple[pd.DataFrame, pd.DataFrame]]:
-    X, y, scenes, distortions = data
+    X, y = np.asarray(features, dtype=float), rated_scores(database)
+    scenes, distortions = database["scene"].to_numpy(str), database["distortion"].to_numpy(str)
     learners = {name: estimator for name, estimator in estimators.items() if estimator is not None}
-    measures, predictions = defaultdict(list), defaultdict(list)
-    for number, (train, test) in splits:
+
+    def run(numbered: tuple[int, Split]) -> dict[str, tuple[pd.DataFrame, pd.DataFrame]]:
+        number, (train, test) = numbered
         fitted = dict(zip(learners, fit_each(learners.values(), X[train], y[train], distortions[train], scenes[train])))
+        tables = {}
         for name in estimators:
-            columns = _predict(fitted.get(name), X[test])
-            predictions[name].append(pd.DataFrame({"split": number, "row": test, **columns}))
+            columns, measures = _predict(fitted.get(name), X[test]), []
             for subset, rows in subsets(distortions[test], by_distortion).items():
                 measured = agreement(columns["predicted"][rows], y[test][rows], parameters=parameters)
-                measures[name].append({"split": number, "subset": subset, **measured})
-    return {name: (pd.DataFrame(measures[name]), pd.concat(predictions[name])) for name in estimators}
+                measures.append({"split": number, "subset": subset, **measured})
+            tables[name] = pd.DataFrame(measures), pd.DataFrame({"split": number, "row": test, **columns})
+        return tables
+
+    tasks = list(enumerate(splits))
+    results = list(parallel_map(run, tasks, label="splits", processes=len(tasks) > _WORTH_PROCESSES))
+    return {
+        name: Evaluation(*(pd.concat(part, ignore_index=True) for part in zip(*(split[name] for split in results))))
+        for name in estimators
+    }
 
 
 def _predict(fitted: Any, X: Array) -> dict[str, Array]:
@@ -172,7 +171,27 @@ def _predict(fitted: Any, X: Array) -> dict[str, Array]:
 
 
 def subsets(distortions: Array, by_distortion: bool) -> dict[str, Array]:
+    """All rows, and those of each distortion that has enough."""
     each = {str(name): distortions == name for name in np.unique(distortions) if by_distortion}
-    return {"all": np.ones(len(distortions), bool)} | {
-        name: rows for name, rows in each.items() if rows.sum() >= _FEWEST
-    }
+    large = {name: rows for name, rows in each.items() if rows.sum() >= _FEWEST}
+    return {"all": np.ones(len(distortions), bool), **large}
+
+
+def held_out_note(
+    fit: Callable[[Array], Any], features: Array, scenes: Array, scores: Array, seed: int, sources: Array | None = None
+) -> str:
+    """A sentence for a model's note, or nothing if there are too few scenes. ``fit`` takes the scenes to leave out.
+
+    ``sources`` names the database of each row. Each then has a share in every fold, and a figure of its own.
+    """
+    parts = {"": np.ones(len(scenes), bool)} if sources is None else {f"{s} ": sources == s for s in pd.unique(sources)}
+    shuffled = [np.random.default_rng(seed).permutation(np.unique(scenes[rows])) for rows in parts.values()]
+    if min(map(len, shuffled)) < _FOLDS:
+        return ""
+    predicted = np.empty(len(scores))
+    for shares in zip(*(np.array_split(names, _FOLDS) for names in shuffled)):
+        held_out = np.concatenate(shares)
+        rows = np.isin(scenes, held_out)
+        predicted[rows] = fit(held_out).predict(features[rows])
+    figures = ", ".join(f"{name}{srocc(predicted[rows], scores[rows]):.3f}" for name, rows in parts.items())
+    return f" SROCC on held-out scenes, pooled over {_FOLDS} folds: {figures}."

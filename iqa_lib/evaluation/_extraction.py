@@ -54,7 +54,7 @@ def extract_features(images: Images, metric: str | Sequence[str], *, cache: bool
     (2, 19)
     """
     names = [metric] if isinstance(metric, str) else metric
-    return np.hstack(measure(_pairs(images), [get_extractor(name, **options) for name in names], cache))
+    return np.hstack(measure(image_pairs(images), [get_extractor(name, **options) for name in names], cache))
 
 
 def score_images(
@@ -95,26 +95,14 @@ def score_images(
     >>> score_images(truth + 0.1, "psnr", references=truth, color=True).round(2)
     array([20., 20.])
     """
-    return apply_scorers(images, [Scorer.of(metric, model, **options)], aligned, cache, references, data_range)[0]
-
-
-def apply_scorers(
-    images: Images,
-    scorers: Sequence[Scorer],
-    aligned: bool,
-    cache: bool,
-    references: Iterable[ImageLike] | None = None,
-    data_range: float | None = None,
-) -> list[Array]:
-    """Each image is read once, however many metrics there are."""
+    scorer = Scorer.of(metric, model, **options)
     if aligned and not isinstance(images, pd.DataFrame):
         raise IQAError("Only a database has a direction to align with. Give one, or leave `aligned` out.")
-    scores = predict(_pairs(images, references), scorers, cache, data_range)
-    turned = [aligned and higher_is_better(images) != scorer.higher_is_better for scorer in scorers]
-    return [-values if is_turned else values for values, is_turned in zip(scores, turned)]
+    [scores] = predict(image_pairs(images, references), [scorer], cache, data_range)
+    return -scores if aligned and higher_is_better(images) != scorer.higher_is_better else scores
 
 
-def _pairs(images: Images, references: Iterable[ImageLike] | None = None) -> list[Pair]:
+def image_pairs(images: Images, references: Iterable[ImageLike] | None = None) -> list[Pair]:
     if isinstance(references, str | Path):
         raise IQAError(f"references is the one path {references}. Give a list, with a reference for each image.")
     theirs: list[ImageLike | None] | None = None if references is None else list(references)

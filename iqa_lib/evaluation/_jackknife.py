@@ -17,7 +17,7 @@ _MOST_GROUPS = 40
 def jackknife(
     statistic: Callable[..., Any], *units: Any, correlation: bool = False, parallel: bool = False
 ) -> Interval:
-    """A statistic and its 95% interval, from a delete-one jackknife (Tukey 1958; Efron and Stein 1981).
+    """A statistic and its 95% interval, from a delete-one jackknife [1]_.
 
     With θᵢ the statistic without unit i of n, its variance is (n - 1) / n · Σ (θᵢ - mean θ)². The interval is the
     statistic give or take Student's t standard errors. The variances of independent samples add, and share their
@@ -39,6 +39,11 @@ def jackknife(
     Returns
     -------
     Interval
+        Each of its parts has the statistic's shape.
+
+    References
+    ----------
+    .. [1] B. Efron, C. Stein, "The Jackknife Estimate of Variance", The Annals of Statistics 9(3), 1981.
 
     Examples
     --------

@@ -14,7 +14,21 @@ Split = tuple[Array, Array]
 
 
 class Interval(NamedTuple):
-    """An estimate and the ends of its 95% interval: numbers, or arrays of one shape."""
+    """An estimate and the ends of its 95% interval: numbers, or arrays of one shape.
+
+    Attributes
+    ----------
+    value
+        The estimate.
+    low, high
+        The ends of its interval.
+
+    Examples
+    --------
+    >>> Interval(0.9, 0.8, 0.95).table()
+       value  low  high
+    0    0.9  0.8  0.95
+    """
 
     value: Array | float
     low: Array | float
@@ -26,15 +40,55 @@ class Interval(NamedTuple):
 
 
 def scene_splits(database: pd.DataFrame, *, train: float = 0.8, repeats: int = 1000, rng: Seed = 0) -> list[Split]:
-    """Random (training rows, test rows) that share no scene. scikit-learn takes them as ``cv``.
+    """Random (training rows, test rows) that share no scene [1]_. scikit-learn takes them as ``cv``.
 
-    ``train`` is a number of scenes, or a share below 1.
+    Parameters
+    ----------
+    database
+        Any table with the column `scene`.
+    train
+        The number of scenes to train on, or their share if it is below 1.
+    repeats, rng
+        The number of splits, and their seed.
+
+    Returns
+    -------
+    list of tuple
+        The positions of the training rows and of the test rows, for each split.
+
+    References
+    ----------
+    .. [1] A. K. Moorthy, A. C. Bovik, "A Two-Stage Framework for Blind Image Quality Assessment", 2010,
+       section 4.
+
+    Examples
+    --------
+    >>> [(train, test)] = scene_splits(pd.DataFrame({"scene": list("aabbcc")}), train=2, repeats=1)
+    >>> len(train), len(test)
+    (4, 2)
     """
     return _splits(np.unique(database["scene"].to_numpy(str), return_inverse=True)[1], train, repeats, rng, "scenes")
 
 
 def image_splits(database: pd.DataFrame, *, train: float = 0.8, repeats: int = 1000, rng: Seed = 0) -> list[Split]:
-    """Splits that ignore scenes, as some papers use. They flatter a model, which has seen every test scene."""
+    """Splits that ignore scenes, as some papers use. They flatter a model, which has seen every test scene.
+
+    Parameters
+    ----------
+    database, train, repeats, rng
+        As for :func:`scene_splits`, but ``train`` counts images.
+
+    Returns
+    -------
+    list of tuple
+        The positions of the training rows and of the test rows, for each split.
+
+    Examples
+    --------
+    >>> [(train, test)] = image_splits(pd.DataFrame({"scene": list("aabbcc")}), train=0.5, repeats=1)
+    >>> len(train), len(test)
+    (3, 3)
+    """
     return _splits(np.arange(len(database)), train, repeats, rng, "images")
 
 
@@ -62,7 +116,20 @@ def scene_interval(
 ) -> Interval:
     """A statistic and its 95% percentile interval, from drawing whole scenes with replacement.
 
-    ``statistic`` takes row positions. For a paired comparison, let it return the difference.
+    Parameters
+    ----------
+    statistic
+        Takes the positions of rows, and returns a number or an array. For a paired comparison, let it return the
+        difference.
+    scenes
+        The scene of every row.
+    repeats, rng
+        The number of draws, and their seed.
+
+    Returns
+    -------
+    Interval
+        The statistic of all rows, and the central 95% of the draws.
 
     Examples
     --------
@@ -81,6 +148,16 @@ def median_interval(values: Array) -> Interval:
     It says how far the median would move if the repeats were drawn again, which is far less than one repeat
     does. The ends are order statistics. Fewer than six values cannot give 95%, and give their range.
 
+    Parameters
+    ----------
+    values
+        One for each repeat.
+
+    Returns
+    -------
+    Interval
+        The median, and the ends of its interval.
+
     Examples
     --------
     >>> median_interval(np.arange(1, 101))
@@ -96,6 +173,16 @@ def spread_interval(values: Array) -> Interval:
 
     Over splits that train on half of the scenes, this is also about the 95% interval for another choice of
     scenes: a random half differs from the whole about as much as the whole differs from a new sample.
+
+    Parameters
+    ----------
+    values
+        One for each repeat.
+
+    Returns
+    -------
+    Interval
+        The median, and the percentiles 2.5 and 97.5.
 
     Examples
     --------

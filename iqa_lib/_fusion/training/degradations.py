@@ -33,14 +33,10 @@ def _lens_or_motion(image: Array, severity: float, rng: Generator) -> Array:
     return to_uint8(signal.fftconvolve(padded, spread[..., None] / spread.sum(), "valid", (0, 1))).reshape(image.shape)
 
 
-def _resampled(method: Image.Resampling, image: Array, factor: float) -> Array:
-    picture = Image.fromarray(image)
-    small = picture.resize((round(picture.width / factor), round(picture.height / factor)), Image.Resampling.BOX)
-    return np.array(small.resize(picture.size, method))
-
-
 def _upscaled(image: Array, severity: float, rng: Generator) -> Array:
-    return _resampled(Image.Resampling.BICUBIC, image, _between(1.2, 8, severity))
+    picture, factor = Image.fromarray(image), _between(1.2, 8, severity)
+    small = picture.resize((round(picture.width / factor), round(picture.height / factor)), Image.Resampling.BOX)
+    return np.array(small.resize(picture.size, Image.Resampling.BICUBIC))
 
 
 def _white(image: Array, severity: float, rng: Generator) -> Array:

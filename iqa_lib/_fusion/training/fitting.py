@@ -11,7 +11,7 @@ from sklearn.neural_network import MLPClassifier, MLPRegressor
 
 from ..._engine.workers import parallel_map
 from ..._types import Array
-from ..experts import Layers, PixelExpert
+from ..experts import Layers, TwoExperts
 
 PIXEL_FEATURES = 238
 # The ridge regression leans more on the later layers, and most on the class token.
@@ -23,14 +23,14 @@ _PROTOTYPES = 200
 _FAMILIAR_SHARE = 0.998
 
 
-def fit_pixel_expert(X: Array, targets: Array, distortions: Array, members: int, seed: int) -> PixelExpert:
-    """``targets`` has a column for each output, on the scale of impairment.
+def fit_pixel_expert(X: Array, targets: Array, distortions: Array, members: int, seed: int) -> TwoExperts:
+    """All of the model but its ridge. ``targets`` has a column for each output, on the scale of impairment.
 
     An image with two distortions has both names, joined by "+". One with none known has "".
     """
-    model = PixelExpert()
+    model = TwoExperts()
     model.mean_, model.deviation_ = X.mean(axis=0), X.std(axis=0) + 1e-3
-    inputs = model._inputs(X).astype(np.float32)
+    inputs = model._standardised(X).astype(np.float32)
 
     rows, names = zip(*((row, name) for row, label in enumerate(distortions) for name in label.split("+") if name))
     model.distortions_ = tuple(sorted(set(names)))
@@ -46,7 +46,7 @@ def fit_pixel_expert(X: Array, targets: Array, distortions: Array, members: int,
 
     clusters = KMeans(min(_PROTOTYPES, len(X) // 10), n_init=1, random_state=seed).fit(inputs)
     model.prototypes_ = clusters.cluster_centers_.astype(np.float16)
-    model.familiar_within_ = float(np.quantile(model._novelty(X), _FAMILIAR_SHARE))
+    model.familiar_within_ = float(np.quantile(model._novelty(model._standardised(X)), _FAMILIAR_SHARE))
     return model
 
 
@@ -66,8 +66,7 @@ def _train(task: tuple[Any, Array, Array]) -> Layers:
     network, inputs, y = task
     rng, rounds = np.random.default_rng(network.random_state), _EPOCHS // _EPOCHS_A_ROUND
     network.set_params(max_iter=_EPOCHS_A_ROUND, warm_start=True)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         for k in range(rounds):
             rate = 1e-3 if k < 2 * rounds // 3 else 1e-4
             network.set_params(learning_rate_init=rate, random_state=int(rng.integers(2**32)))

@@ -6,6 +6,7 @@ picture expert learns the human ones.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,8 @@ import pandas as pd
 from ..._database_table import evidence_of, higher_is_better, rated_scores
 from ..._errors import IQAError
 from ..._types import Array, ImageLike
-from ...evaluation import extract_features, fit_logistic, srocc
+from ...evaluation import extract_features, fit_logistic
+from ...evaluation._cross_validation import held_out_note
 from ...images import PHOTOGRAPHS, photograph
 from ...learning import Model, load_model
 from ..experts import TwoExperts
@@ -31,7 +33,6 @@ _PIXELS_IN_RIDGE = 2.5  # the emphasis on the pixels' features where the ridge r
 _INVISIBLE = 0.08  # an impairment below which the distortion counts as "none"
 _GOOD = 0.22  # the same for a real photograph, so that its camera's own JPEG does not count as damage
 _KINDS = {"blur": "blur", "noise": "noise", "jpeg": "jpeg", "jp2k": "compression"}
-_FOLDS, _MEMBERS_IN_A_FOLD = 5, 1
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class FusionData:
 
     def fit(self, without: Array | tuple[()] = (), members: int = 6, seed: int = 0) -> TwoExperts:
         """Nothing of the scenes in ``without`` is used, by the model or by its teachers."""
-        table = self.table[~self.table["scene"].isin(without)]
+        table = self.table[~self.table["scene"].astype(str).isin(without)]
         is_laboratory, is_real, is_made = (table["origin"] == origin for origin in ("laboratory", "real", "made"))
         added = _teachers_opinion(table[is_laboratory], table[is_made]).reindex(table.index)
         impairment = (1 - (1 - table["impairment"]) * (1 - added)).fillna(table["impairment"])
@@ -56,31 +57,23 @@ class FusionData:
         names = names.mask(is_made & (names == "none") & (table["impairment"] > _GOOD), "")
         targets = pd.concat([impairment, added.mask(is_laboratory, impairment).fillna(0)], axis=1)
         rows = table.index.repeat(np.where(is_laboratory, _LABORATORY_WEIGHT, 1))
-        expert = fit_pixel_expert(
-            self.pixels[rows], targets.loc[rows].to_numpy(), names[rows].to_numpy(), members, seed
-        )
+        model = fit_pixel_expert(self.pixels[rows], targets.loc[rows].to_numpy(), names[rows].to_numpy(), members, seed)
 
         is_kept = table.index % (_THINNING if is_real.any() else 1) == 0
-        model, rated = TwoExperts(), table.index[is_real | (is_laboratory & is_kept)]
-        vars(model).update(vars(expert))
+        rated = table.index[is_real | (is_laboratory & is_kept)]
         model.ridge_ = fit_ridge(self.rated[rated], impairment[rated].to_numpy())
         return model
 
 
 def train_fusion(laboratory: pd.DataFrame, real: pd.DataFrame | None, seed: int) -> Model:
     data = fusion_data(laboratory, real, seed)
-    rated = {"laboratory": laboratory} | ({} if real is None else {"real": real})
-    titles = tuple(database.attrs.get("name", "own") for database in rated.values())
-    note = f"{len(data.rated)} rated images, and {len(data.table) - len(data.rated)} model-labelled."
-    if all(database["scene"].nunique() >= _FOLDS for database in rated.values()):
-        table, predicted = data.table[: len(data.rated)], np.empty(len(data.rated))
-        for parts in zip(*(_folds(database, seed) for database in rated.values())):
-            rows = table["scene"].isin(held_out := np.concatenate(parts))
-            predicted[rows] = data.fit(held_out, _MEMBERS_IN_A_FOLD, seed).predict(data.rated[rows])
-        each = (table[table["origin"] == origin] for origin in rated)
-        figures = [f"{title} {srocc(predicted[own.index], -own['impairment']):.3f}" for title, own in zip(titles, each)]
-        note += f" SROCC on held-out scenes, pooled over {_FOLDS} folds: {', '.join(figures)}."
-    evidence = evidence_of(pd.concat(database[["evidence"]] for database in rated.values()))
+    databases = [laboratory] if real is None else [laboratory, real]
+    titles = tuple(database.attrs.get("name", "own") for database in databases)
+    rated, sources = data.table[: len(data.rated)], np.repeat(titles, [len(database) for database in databases])
+    scenes, quality = rated["scene"].to_numpy(str), -rated["impairment"].to_numpy()
+    note = f"{len(rated)} rated images, and {len(data.table) - len(rated)} model-labelled."
+    note += held_out_note(partial(data.fit, members=1, seed=seed), data.rated, scenes, quality, seed, sources)
+    evidence = evidence_of(pd.concat(database[["evidence"]] for database in databases))
     name = f"iqa-lib/{titles[0]}+dinov2" if real is None else "iqa-lib/two-experts"
     return Model("fusion", name, _INPUTS, data.fit(seed=seed), True, titles, evidence, note)
 
@@ -89,20 +82,15 @@ def adapt_fusion(photographs: pd.DataFrame, seed: int) -> Model:
     """Without references there are no teachers. The shipped model keeps its diagnosis, and learns these scores."""
     shipped, title = load_model("fusion"), photographs.attrs.get("name", "own")
     features, impairment = extract_features(photographs, _INPUTS), _impairment(photographs, _REAL_RANGE)
+    scenes = photographs["scene"].to_numpy(str)
 
-    def fit(rows: Array) -> TwoExperts:
-        model = shipped.estimator.picture_expert()
+    def fit(held_out: Array | tuple[()] = ()) -> TwoExperts:
+        model, rows = shipped.estimator.picture_expert(), ~np.isin(scenes, held_out)
         model.ridge_ = fit_ridge(features[rows], impairment[rows], pixels=_PIXELS_IN_RIDGE)
         return model
 
-    note, predicted = f"{len(photographs)} rated images.", np.empty(len(photographs))
-    if photographs["scene"].nunique() >= _FOLDS:
-        for held_out in _folds(photographs, seed):
-            rows = photographs["scene"].isin(held_out).to_numpy()
-            predicted[rows] = fit(~rows).predict(features[rows])
-        note += f" SROCC on held-out scenes, pooled over {_FOLDS} folds: {srocc(predicted, -impairment):.3f}."
-    everything = fit(np.arange(len(photographs)))
-    return Model("fusion", f"iqa-lib/{title}", _INPUTS, everything, True, (title,), evidence_of(photographs), note)
+    note = f"{len(photographs)} rated images.{held_out_note(fit, features, scenes, -impairment, seed)}"
+    return Model("fusion", f"iqa-lib/{title}", _INPUTS, fit(), True, (title,), evidence_of(photographs), note)
 
 
 def fusion_data(
@@ -151,7 +139,3 @@ def _straightened(table: pd.DataFrame) -> list[Array]:
     """The teachers' values on scales where a logistic follows the scores without flattening either end."""
     gmsd, vifp, ms_ssim, psnr_hma = (table[teacher].to_numpy() for teacher in TEACHERS)
     return [np.log(gmsd + 0.005), np.minimum(vifp, 1), np.log(1.002 - ms_ssim), np.minimum(psnr_hma, 60)]
-
-
-def _folds(database: pd.DataFrame, seed: int) -> list[Array]:
-    return np.array_split(np.random.default_rng(seed).permutation(np.unique(database["scene"].to_numpy(str))), _FOLDS)

@@ -12,6 +12,10 @@ from ...images._reading import to_uint8
 _LEAST_SIDE = 224  # leaves a view large enough for MS-SSIM
 
 
+def _scaled(picture: Image.Image, factor: float, method: Image.Resampling) -> Image.Image:
+    return picture.resize((round(picture.width * factor), round(picture.height * factor)), method)
+
+
 def plain_view(image: Array, rng: Generator) -> Array:
     """All or most of the picture, on its JPEG grid, which keeps the rating of a photograph as it is."""
     height, width = (min(512, n // 16 * 16) for n in image.shape[:2])
@@ -24,9 +28,7 @@ def random_view(image: Array, rng: Generator) -> Array:
     picture = Image.fromarray(image)
     if rng.random() < 0.6:
         factor = rng.uniform(min(1, max(0.6, 384 / min(picture.size))), 1) * rng.choice([1, 1, 0.85])
-        picture = picture.resize(
-            (round(picture.width * factor), round(picture.height * factor)), Image.Resampling.LANCZOS
-        )
+        picture = _scaled(picture, factor, Image.Resampling.LANCZOS)
     height, width = (min(384, n // 16 * 16) for n in picture.size[::-1])
     top, left = rng.integers(picture.height - height + 1), rng.integers(picture.width - width + 1)
     view = np.asarray(picture)[top : top + height, left : left + width] / 255
@@ -44,7 +46,7 @@ def crisp_view(image: Array, rng: Generator) -> Array:
     picture = Image.fromarray(image)
     factor = min(1, max(rng.uniform(0.4, 0.7), _LEAST_SIDE / min(picture.size)))
     method = (Image.Resampling.LANCZOS, Image.Resampling.BOX, Image.Resampling.NEAREST)[rng.integers(3)]
-    small = picture.resize((round(picture.width * factor), round(picture.height * factor)), method)
+    small = _scaled(picture, factor, method)
     view = sharpen(random_view(np.asarray(small), rng), rng.uniform(0, 0.7)).astype(float)
     if view.ndim == 3:
         view += rng.uniform(0, 1.3) * (view - view.mean(axis=2, keepdims=True))

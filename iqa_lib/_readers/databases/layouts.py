@@ -43,10 +43,8 @@ def _beside(path: Path, name: str, index: FileIndex) -> str:
 
 
 def read_live(path: Path, index: FileIndex) -> pd.DataFrame:
-    stored, names = (
-        _mat(path),
-        [f"{folder}/img{n + 1}.bmp" for folder, size in _LIVE_FOLDERS.items() for n in range(size)],
-    )
+    stored = _mat(path)
+    names = [f"{folder}/img{n + 1}.bmp" for folder, size in _LIVE_FOLDERS.items() for n in range(size)]
     references = [f"refimgs/{name}" for name in _mat(_beside(path, "refnames_all.mat", index))["refnames_all"]]
     rows = pd.DataFrame({"image": names, "reference": references, "score": stored["dmos"]})
     settings: dict[str, float] = {}

@@ -14,23 +14,14 @@ from ..._text import to_csv
 from ..._types import PathLike
 from ..images.formats import READ_SUFFIXES, without_suffix
 from ..tables import check_format, header_key, name_columns, require_text, text_table, to_numbers, where
+from .layouts import LIST_COLUMNS
 from .locating import FileIndex, path_parts
 
 _FORMAT, _VERSION = "iqa-manifest", 1
 _ALIASES = {
-    "image": (
-        "dis_img_path",
-        "dist_name",
-        "dist_img",
-        "distorted",
-        "image_name",
-        "filename",
-        "file",
-        "path",
-        "stimulus",
-    ),
-    "reference": ("ref_img_path", "ref_name", "ref_img", "ref"),
-    "score": ("mos", "dmos"),
+    "image": (*LIST_COLUMNS["image"], "distorted", "image_name", "filename", "file", "path", "stimulus"),
+    "reference": (*LIST_COLUMNS["reference"], "ref"),
+    "score": LIST_COLUMNS["score"],
     "scene": ("content",),
     "distortion": ("dis_type",),
     **dict.fromkeys(("level", "std", "better", "evidence", "credit", "note", "format"), ()),
@@ -112,11 +103,11 @@ def _locate(rows: pd.DataFrame, folders: list[Path]) -> None:
     index_of = cache(FileIndex)
 
     def find(written: str, row: object) -> str | None:
-        for folder in folders if written else ():
+        for folder in folders:
             if (exact := folder / written.replace("\\", "/")).is_file():
                 return os.path.normpath(exact)
         from_elsewhere = written[1:2] == ":" or written.startswith(("/", "\\"))
-        for folder in folders if written else ():
+        for folder in folders:
             index, depth = index_of(folder), 1 if from_elsewhere else len(path_parts(written))
             found = index.best(written, depth=depth)
             if not found and without_suffix(written) == written:  # votes often name a picture so
@@ -130,7 +121,7 @@ def _locate(rows: pd.DataFrame, folders: list[Path]) -> None:
         return None
 
     for column in "image", "reference":
-        found = {written: find(written, row) for row, written in rows[column].drop_duplicates().items()}
+        found = {written: find(written, row) for row, written in rows[column].drop_duplicates().items() if written}
         rows[column] = rows[column].map(found)
 
 
@@ -158,15 +149,12 @@ def write_manifest(database: pd.DataFrame, path: PathLike) -> None:
             return ""
         return Path(os.path.relpath(file, folder) if Path(file).drive == folder.drive else file).as_posix()
 
-    def once(text: str) -> np.ndarray:
-        return np.where(np.arange(len(database)) == 0, text, "")
-
     table = database.drop(columns="name", errors="ignore").assign(
         image=database["image"].map(relative),
         reference=database["reference"].map(relative),
         better="higher" if database.attrs["higher_is_better"] else "lower",
         format=f"{_FORMAT}/{_VERSION}",
-        credit=once(database.attrs["credit"]),
-        note=once(database.attrs["note"]),
     )
+    for name in "credit", "note":  # on the first row only
+        table[name] = np.where(np.arange(len(table)) == 0, database.attrs[name], "")
     write_atomically(path, to_csv(table))

@@ -59,14 +59,16 @@ def read_score_file(source: Source, path: Path, reader: Reader, index: FileIndex
         written = reader(path, index)
         if written["score"].isna().any():
             raise ValueError("a score is missing")
-        meanings = pd.DataFrame([source.parse(name) or _not_ours(name) for name in written["image"]])
+        meanings = [source.parse(name) for name in written["image"]]
+        if None in meanings:
+            raise ValueError(f"it lists {written['image'].iloc[meanings.index(None)]!r}")
     except IQAError:
         raise
     except (OSError, ValueError, KeyError, IndexError, TypeError, MatReadError) as error:
         raise IQAError(
             f"{path}: cannot be read as the scores of {source.name} ({error}). Download it again."
         ) from error
-    rows = written.reset_index(drop=True).join(meanings)
+    rows = written.reset_index(drop=True).join(pd.DataFrame(meanings))
     rows["name"] = ["/".join(path_parts(name)[-source.depth :]) for name in rows["image"]]
     # A photograph without a reference is a scene of its own.
     rows["scene"] = [path_parts(name)[-1].rpartition(".")[0] for name in rows.get("reference", rows["image"])]
@@ -98,7 +100,3 @@ def read_score_file(source: Source, path: Path, reader: Reader, index: FileIndex
     )
     database.attrs["scores"] = notes[0]
     return database
-
-
-def _not_ours(name: str) -> dict[str, object]:
-    raise ValueError(f"it lists {name!r}")

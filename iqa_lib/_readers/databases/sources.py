@@ -3,22 +3,15 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ..._errors import unknown
-from .layouts import (
-    read_cidiq,
-    read_csiq,
-    read_koniq,
-    read_list,
-    read_live,
-    read_live_md,
-    read_live_wild,
-    read_tid2013,
-)
+from . import layouts
+from .layouts import read_list
 from .locating import FileIndex
 
 Reader = Callable[[Path, FileIndex], pd.DataFrame]
@@ -88,10 +81,6 @@ def _mdid2013(number: str) -> dict[str, Any]:
     return {"distortion": "blur_jpeg_noise", "level": sum(levels.values()), **levels}
 
 
-def _authentic() -> dict[str, Any]:
-    return {"distortion": "authentic"}
-
-
 def _cidiq(name: str, distance: int) -> Source:
     return Source(
         name,
@@ -99,7 +88,7 @@ def _cidiq(name: str, distance: int) -> Source:
         "https://www.ntnu.edu/web/colourlab/software",
         690,
         True,
-        {f"mos{distance}.mat": read_cidiq, f"*cidiq_mos{distance}.txt": read_list},
+        {f"mos{distance}.mat": layouts.read_cidiq, f"*cidiq_mos{distance}.txt": read_list},
         r"final\d\d_d([1-6])_l(\d)\.bmp",
         _numbered(_CIDIQ_TYPES),
         downloads={"https://zenodo.org/records/17376246/files/CIDIQ.zip?download=1": ""},
@@ -116,7 +105,7 @@ _SOURCES = (
         "https://live.ece.utexas.edu/research/quality/subjective.htm",
         779,
         False,
-        {"dmos.mat": read_live, "*live.txt": read_list, "*liveiqadataset.csv": read_list},
+        {"dmos.mat": layouts.read_live, "*live.txt": read_list, "*liveiqadataset.csv": read_list},
         r"(jp2k|jpeg|wn|gblur|fastfading)/img\d+\.bmp",
         _named,
         depth=2,
@@ -128,7 +117,7 @@ _SOURCES = (
         f"{_CSIQ}.html",
         866,
         False,
-        {"csiq*.xlsx": read_csiq, "*csiq.txt": read_list, "*csiqdataset.csv": read_list},
+        {"csiq*.xlsx": layouts.read_csiq, "*csiq.txt": read_list, "*csiqdataset.csv": read_list},
         r"\w+\.(awgn|jpeg|jpeg2000|fnoise|blur|contrast)\.(\d)\.png",
         _named,
         downloads={
@@ -143,7 +132,7 @@ _SOURCES = (
         "https://www.ponomarenko.info/tid2013.htm",
         3000,
         True,
-        {"mos_with_names.txt": read_tid2013, "*tid2013.txt": read_list, "*tid2013dataset.csv": read_list},
+        {"mos_with_names.txt": layouts.read_tid2013, "*tid2013.txt": read_list, "*tid2013dataset.csv": read_list},
         r"i\d\d_(0[1-9]|1\d|2[0-4])_(\d)\.bmp",
         _numbered(_TID_TYPES),
         downloads={"https://www.ponomarenko.info/tid2013/tid2013.rar": ""},
@@ -165,7 +154,7 @@ _SOURCES = (
         "https://live.ece.utexas.edu/research/Quality/live_multidistortedimage.html",
         450,
         False,
-        {"imagelists.mat": read_live_md, "*live_md.txt": read_list, "*livemddataset.csv": read_list},
+        {"imagelists.mat": layouts.read_live_md, "*live_md.txt": read_list, "*livemddataset.csv": read_list},
         r"(blurjpeg|blurnoise)/[a-z0-9]+(?:_blur(\d))?(?:_(jpeg|noise)(\d))?\.bmp",
         _live_md,
         depth=2,
@@ -202,9 +191,9 @@ _SOURCES = (
         "https://live.ece.utexas.edu/research/ChallengeDB/index.html",
         1162,
         True,
-        {"allimages_release.mat": read_live_wild, "*live_challenge.txt": read_list},
+        {"allimages_release.mat": layouts.read_live_wild, "*live_challenge.txt": read_list},
         r"images/\d+\.(?:bmp|jpg)",
-        _authentic,
+        partial(_named, "authentic"),
         depth=2,
         access="Get ChallengeDB_release from {home}, and unpack it in the data folder.",
     ),
@@ -214,9 +203,12 @@ _SOURCES = (
         "https://database.mmsp-kn.de/koniq-10k-database.html",
         10073,
         True,
-        {"koniq10k_scores_and_distributions.csv": read_koniq, "koniq10k_distributions_sets.csv": read_koniq},
+        {
+            "koniq10k_scores_and_distributions.csv": layouts.read_koniq,
+            "koniq10k_distributions_sets.csv": layouts.read_koniq,
+        },
         r"\d+\.jpg",
-        _authentic,
+        partial(_named, "authentic"),
         downloads={f"{_KONSTANZ}/koniq10k_1024x768.zip": "", f"{_KONSTANZ}/koniq10k_scores_and_distributions.zip": ""},
     ),
 )

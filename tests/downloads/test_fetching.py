@@ -156,6 +156,18 @@ def test_the_path_through_bsdtar_writes_no_links(fetch):
     assert len(load_database("tid2013", "raw")) == 1 and not Path("raw/tid2013/link").is_symlink()
 
 
+@pytest.mark.skipif(not shutil.which("bsdtar"), reason="needs bsdtar")
+def test_an_entry_of_a_rar_cannot_leave_the_folder(fetch):
+    serve_rar("tid2013.rar", {**TID, "../../escaped.txt": b"x"})
+    assert "points outside" in fetch("tid2013").err
+    assert not visible() and not list(Path().rglob("*escaped.txt"))
+
+
+def test_backslashes_in_a_zip_are_folders(fetch):
+    serve_zip("kadid10k.zip", {name.replace("/", "\\"): content for name, content in KADID.items()})
+    assert fetch("kadid10k").code == 0 and Path("raw/kadid10k/k/images/I01.png").is_file()
+
+
 def ranges(server):
     return [request["Range"] for request in server.requests]
 
