@@ -61,7 +61,7 @@ class Screens:
     def __init__(self, session: Session, practice: int, pace: Pace, encode: Callable[[Any], str] = data_url) -> None:
         self.session, self._pace, self._encode = session, pace, encode
         rng = observer_rng(session.seed, session.observer, "practice")
-        self._practice = session.protocol._practice(rng, practice) if practice and not session.done else []
+        self._practice = session.protocol._practice(rng, practice) if practice > 0 and not session.done else []
         self._practised, self._paused = 0, "instructions"
         self._show()
 
@@ -73,9 +73,9 @@ class Screens:
             if self.session.refresh():
                 self._practice, self._paused = [], ""
                 self._show("Another window has changed these votes. Carry on from here.")
-                return
-            self._act(message)
-            self._show()
+            else:
+                self._act(message)
+                self._show()
         except (IQAError, OSError) as error:
             self._show(f"Not saved. {error}")
 

@@ -1,8 +1,6 @@
 """One observer's way through a protocol, with the file as the only record of where they are."""
 
-import hashlib
 import json
-import re
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -13,14 +11,8 @@ from .._readers.tables import check_format, read_table, to_numbers
 from .._readers.vote_files import notes_file, read_notes
 from .._readers.votes import FORMAT, VERSION
 from .._text import csv_line
-from .trials import STORED_COLUMNS, Answers, Protocol, Trial, observer_rng, vote_rows
-
-
-def vote_file(protocol: Protocol, observer: str, folder: Path) -> Path:
-    # The digest keeps apart names that differ only in case or in characters that a file name cannot hold.
-    readable = re.sub(r"[^\w-]", "_", observer, flags=re.ASCII)[:40]
-    digest = hashlib.sha256(observer.encode()).hexdigest()[:6]
-    return folder.absolute() / f"{protocol.name}_{readable}_{digest}.csv"
+from .stored_votes import STORED_COLUMNS, vote_file, vote_rows
+from .trials import Protocol, Trial, observer_rng
 
 
 class Session:
@@ -52,7 +44,7 @@ class Session:
         write_atomically(notes_file(self.path), json.dumps(notes, indent=1), durable=True)
         self.notes = notes
 
-    def vote(self, answers: Answers, seconds: float, display: dict[str, Any] | None = None) -> None:
+    def vote(self, answers: dict[str, float], seconds: float, display: dict[str, Any] | None = None) -> None:
         assert self.trial is not None
         # A display is noted when it changes, under the first trial that it showed.
         earlier = [seen for seen in self.notes.get("displays", []) if seen["trial"] <= self.done]
@@ -61,10 +53,11 @@ class Session:
         if earlier != self.notes.get("displays", []):
             self.note(displays=earlier)
         about = (round(seconds, 3), datetime.now(UTC).isoformat(timespec="milliseconds"), self.evidence)
-        rows = vote_rows(self.protocol, self.observer, self.done + 1, self.trial, answers, *about)
+        self.trial.answers.update(answers)
+        rows = vote_rows(self.protocol, self.observer, self.done + 1, self.trial, *about)
         self._store([*self._saved, "".join(map(csv_line, rows))])
-        self.rows = self.rows + rows
-        self._advance(answers)
+        self.rows += rows
+        self.trial = next(self._plan, None)
 
     def undo(self) -> None:
         self._store(self._saved[:-1])
@@ -77,12 +70,6 @@ class Session:
         content = (csv_line(STORED_COLUMNS) + "".join(trials)).encode("utf-8-sig")  # the mark tells Excel the encoding
         write_atomically(self.path, content, durable=True)
         self._saved, self._content = trials, content
-
-    def _advance(self, answers: Answers) -> None:
-        try:
-            self.trial = self._plan.send(answers)
-        except StopIteration:
-            self.trial = None
 
     def _load(self) -> None:
         """Replay the saved answers, which brings a tournament back to where it stood."""
@@ -111,7 +98,8 @@ class Session:
                     "have changed since those votes were cast. Restore them, or use another folder."
                 )
             about = (float(rows[0]["seconds"].replace(",", ".") or 0), rows[0]["time"], rows[0]["evidence"])
-            stored = vote_rows(self.protocol, self.observer, self.done + 1, trial, answers, *about)
+            trial.answers.update(answers)
+            stored = vote_rows(self.protocol, self.observer, self.done + 1, trial, *about)
             self._saved.append("".join(map(csv_line, stored)))
             self.rows += stored
-            self._advance(answers)
+            self.trial = next(self._plan, None)

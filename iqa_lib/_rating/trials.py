@@ -2,24 +2,21 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from .._errors import IQAError
 from .._readers.images.folders import find_images
-from .._readers.votes import FORMAT, VERSION
 from .._types import Array, PathLike
 
 Stimuli: TypeAlias = pd.DataFrame | PathLike | Iterable[PathLike]
-Answers = Mapping[str, float]
-STAMP = f"{FORMAT}/{VERSION}"
-STORED_COLUMNS = ["format", "protocol", "observer", "trial", "sitting", "question", "stimulus", "other", "reference"]
-STORED_COLUMNS += ["scene", "position", "repeat", "score", "seconds", "time", "evidence"]
 
 
 @dataclass(frozen=True)
@@ -38,10 +35,12 @@ class Question:
         return value in [choice[2] for choice in self.choices] if self.choices else 0 <= value <= self.top
 
 
-class Trial(NamedTuple):
+@dataclass
+class Trial:
     """``panels`` are (caption, image) from left to right. An image is a path, or a function that makes it.
 
     Where a design joins several protocols, ``protocol`` and ``instructions`` are those of the trial's own.
+    Whoever follows a plan updates ``answers`` before taking the next trial, which may depend on them.
     """
 
     questions: tuple[Question, ...]
@@ -55,9 +54,7 @@ class Trial(NamedTuple):
     repeat: bool = False
     protocol: str = ""
     instructions: str = ""
-
-
-Plan = Generator[Trial, Answers, None]
+    answers: dict[str, float] = field(default_factory=dict)
 
 
 class Protocol:
@@ -70,10 +67,14 @@ class Protocol:
 
     def __len__(self) -> int:
         """The number of trials for one observer, without practice."""
-        raise NotImplementedError
+        return self._length
 
-    def _plan(self, rng: np.random.Generator) -> Plan:
-        """Yield each trial, and be sent its answers."""
+    @cached_property
+    def _length(self) -> int:
+        return sum(1 for _ in self._plan(np.random.default_rng(0)))
+
+    def _plan(self, rng: np.random.Generator) -> Iterator[Trial]:
+        """One observer's trials. Their number depends neither on ``rng`` nor on the answers."""
         raise NotImplementedError
 
     def _for_seat(self, seat: int) -> "Protocol":
@@ -81,29 +82,11 @@ class Protocol:
         return self
 
     def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
-        plan = self._plan(rng)
-        trials = [next(plan)]
-        while len(trials) < min(count, len(self)):
-            trials.append(plan.send(dict.fromkeys((question.name for question in trials[-1].questions), 1)))
-        return trials[:count]
-
-
-def require_protocol(given: object) -> None:
-    if not isinstance(given, Protocol):
-        raise IQAError("The first argument is no protocol. Make one, such as SingleStimulus('photos').")
+        return list(islice(self._plan(rng), count))
 
 
 def observer_rng(seed: int, observer: str, purpose: str = "order") -> np.random.Generator:
     return np.random.default_rng(list(hashlib.sha256(f"{seed} {purpose} {observer}".encode()).digest()))
-
-
-def vote_rows(
-    protocol: Protocol, observer: str, number: int, trial: Trial, answers: Answers, *about: Any
-) -> list[tuple]:
-    """A row of STORED_COLUMNS for each question. ``about`` is the seconds, the time and the evidence."""
-    shown = (trial.stimulus, trial.other, trial.reference, trial.scene, trial.position, int(trial.repeat))
-    head = (STAMP, trial.protocol or protocol.name, observer, number, trial.sitting)
-    return [(*head, question.name, *shown, answers[question.name], *about) for question in trial.questions]
 
 
 def stimulus_table(images: Stimuli, *, need_references: bool = False) -> pd.DataFrame:

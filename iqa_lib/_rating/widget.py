@@ -7,11 +7,12 @@ import anywidget
 import pandas as pd
 import traitlets
 
+from .._errors import IQAError
 from .._readers.vote_files import read_votes
 from .._types import PathLike
 from .screens import Pace, Screens, require_images
 from .session import Session
-from .trials import Protocol, require_protocol
+from .trials import Protocol
 
 
 class RatingWidget(anywidget.AnyWidget):
@@ -58,7 +59,8 @@ class RatingWidget(anywidget.AnyWidget):
         grey_seconds: float = 0.5,
         look_seconds: float = 0.5,
     ) -> None:
-        require_protocol(protocol)
+        if not isinstance(protocol, Protocol):
+            raise IQAError("The first argument is no protocol. Make one, such as SingleStimulus('photos').")
         require_images(protocol)
         pace = Pace(grey_seconds, look_seconds, reminder_minutes)
         screens = Screens(Session(protocol, str(observer), Path(folder), seed), practice, pace)

@@ -7,11 +7,12 @@ import pandas as pd
 from scipy import stats
 
 from .._errors import IQAError
+from .._rating.stored_votes import STORED_COLUMNS, stored_form, without_names
 from .._readers.vote_files import with_notes
 from ..subjective import NoiseDiscrimination, SwissTournament, noise_decisions, opinion_scores, pair_scale
 from ..subjective._opinion_scores import direction
 from ..subjective._screening import screen_observers
-from ..subjective._votes import STORED_COLUMNS, stored_form, vote_evidence, without_names
+from ..subjective._votes import vote_evidence
 from ._study import Study
 
 _INTERVAL = ["score", "low", "high"]
@@ -44,7 +45,7 @@ def _snapshot(study: Study) -> tuple[list[dict[str, Any]], pd.DataFrame]:
         with observer.lock:
             session = observer.screens.session
             own, done, noted = list(session.rows), session.done, session.notes
-        last = dict(zip(STORED_COLUMNS, own[-1])) if own else {"time": "", "evidence": session.evidence}
+        last = dict(zip(STORED_COLUMNS, own[-1])) if own else {"time": "", "evidence": observer.evidence}
         about: dict[str, Any] = {"name": session.observer, "key": key, "link": f"/{study.token}/#{key}"}
         about |= {"done": done, "total": len(session.protocol), "time": last["time"], "evidence": last["evidence"]}
         about |= {"display": [None, *noted.get("displays", [])][-1], "consented": "consent" in noted}

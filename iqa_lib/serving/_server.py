@@ -111,8 +111,9 @@ class _Handler(RequestHandler):
 def serve(study: Study, host: str, port: int | None, announce: Callable[[str, str], None]) -> None:
     """Serve until Ctrl+C or SIGTERM. ``announce`` is given the observers' link and the teacher's."""
     sockets = _listen(host, (study.port or DEFAULT_PORT) if port is None else port)
-    study.remember(port=sockets[0].getsockname()[1])
-    address = f"http://{name_in_link(host)}:{study.port}"
+    port = sockets[0].getsockname()[1]
+    study.remember(port=port)
+    address = f"http://{name_in_link(host)}:{port}"
 
     async def run() -> None:
         # No log of requests: their addresses hold the tokens.

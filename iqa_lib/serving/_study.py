@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 from .._errors import IQAError
 from .._files import write_atomically
 from .._rating.screens import Pace, Screens, data_url, require_images
-from .._rating.session import Session, vote_file
+from .._rating.session import Session
+from .._rating.stored_votes import vote_file
 from .._rating.trials import Protocol
 from .._readers.tables import decode
 
@@ -28,6 +29,7 @@ _DEFAULT_CONSENT = Path(__file__).with_name("pages") / "consent.txt"
 class Observer(NamedTuple):
     screens: Screens
     lock: threading.Lock
+    evidence: str  # as they joined
 
 
 class Study:
@@ -54,19 +56,8 @@ class Study:
         except BaseException:
             self.close()
             raise
-
-    @property
-    def token(self) -> str:
-        return self._record["token"]
-
-    @property
-    def teacher_token(self) -> str:
-        return self._record["teacher_token"]
-
-    @property
-    def port(self) -> int | None:
-        """Where it was last served."""
-        return self._record["port"]
+        self.token, self.teacher_token = self._record["token"], self._record["teacher_token"]
+        self.port = self._record["port"]  # where it was last served
 
     def close(self) -> None:
         self._claim.close()
@@ -119,12 +110,8 @@ class Study:
     def answer(self, observer: Observer, message: dict[str, Any], *, person: bool) -> dict[str, Any]:
         """Take a message from an observer's page, and return the screen to show."""
         with observer.lock:
-            session = observer.screens.session
-            joined_as, session.evidence = session.evidence, session.evidence if person else "simulated"
-            try:
-                observer.screens.receive(message)
-            finally:
-                session.evidence = joined_as
+            observer.screens.session.evidence = observer.evidence if person else "simulated"
+            observer.screens.receive(message)
             return observer.screens.current
 
     def leave_out(self, observer: Observer, reason: str) -> None:
@@ -153,7 +140,7 @@ class Study:
 
     def _seat(self, seat: int, entry: dict[str, str]) -> Observer:
         session = Session(self.protocol._for_seat(seat), entry["name"], self.folder, self._seed, entry["evidence"])
-        return Observer(Screens(session, self._practice, self.pace, self._picture), threading.Lock())
+        return Observer(Screens(session, self._practice, self.pace, self._picture), threading.Lock(), entry["evidence"])
 
     def _picture(self, image: Any) -> str:
         """A class sees the same files again and again, so the first to be shown stay encoded."""

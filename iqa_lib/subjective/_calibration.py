@@ -124,13 +124,11 @@ def calibrate_database(database: pd.DataFrame, votes: Source, *, abnormal: float
     [5.0]
     """
     means = mean_points(votes, abnormal=abnormal)
-    table = database.assign(
-        points=database.join(means.set_index(["scene", "stimulus"])["score"].rename("_"), ["scene", "name"])["_"]
-    )
-    if table["points"].isna().any():
-        raise IQAError(
-            f"There are no votes for {table['name'][table['points'].isna()].iloc[0]!r}. Finish its tournament."
-        )
+    points = means.set_index(["scene", "stimulus"])["score"]
+    table = database.assign(points=points.reindex(pd.MultiIndex.from_frame(database[["scene", "name"]])).to_numpy())
+    unrated = table["name"][table["points"].isna()]
+    if len(unrated):
+        raise IQAError(f"There are no votes for {unrated.iloc[0]!r}. Finish its tournament.")
     is_ruler = table["distortion"] == "calibration"
     rated = table[~is_ruler].reset_index(drop=True)
     scores = np.empty(len(rated))

@@ -1,12 +1,14 @@
 """A quarter of an hour for each observer, such that a class covers a paper's experiment together."""
 
 import copy
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._rating.trials import Plan, Protocol, Trial, files_of, stimulus_table
+from .._rating.trials import Protocol, Trial, files_of, stimulus_table
 from ._class_stimuli import class_stimuli, paper_number
 from ._pair_protocols import NoiseDiscrimination, SwissTournament
 from ._rating_protocols import CategoryRating, DifferenceRating, SingleStimulus, alone, beside_reference
@@ -46,15 +48,11 @@ class ClassDesign(Protocol):
 
 class _Multidistortion(ClassDesign):
     name, instructions = "class02", SingleStimulus.instructions
-    _BLOCKS = 15
 
-    def __len__(self) -> int:
-        return self._BLOCKS * len(self._scenes)
-
-    def _plan(self, rng: np.random.Generator) -> Plan:
-        for block in self._blocks(self._BLOCKS):
+    def _plan(self, rng: np.random.Generator) -> Iterator[Trial]:
+        for block in self._blocks(count=15):
             for k in rng.permutation(len(block)):
-                yield alone(block[k], SingleStimulus._QUESTIONS, 1)._replace(protocol=SingleStimulus.name)
+                yield replace(alone(block[k], SingleStimulus._QUESTIONS, 1), protocol=SingleStimulus.name)
 
     def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
         best_to_worst = self.stimuli.sort_values(["quality", "sigma"], ascending=[False, True])
@@ -67,26 +65,14 @@ class _NoiseAndSorting(ClassDesign):
 
     name, instructions = "class04", NoiseDiscrimination.instructions
 
-    def __init__(self, stimuli: pd.DataFrame) -> None:
-        super().__init__(stimuli)
-        self._noise = NoiseDiscrimination(repeats=1)
-        self._tournaments = [SwissTournament(rows) for _, rows in stimuli.groupby("scene")]
-
-    def _sittings(self) -> list[list[Protocol]]:
-        run: list[Protocol] = [self._noise] * 3  # every condition once before any comes again
-        return [run, [self._tournaments[self._seat % len(self._tournaments)]], run]
-
-    def __len__(self) -> int:
-        return sum(len(part) for parts in self._sittings() for part in parts)
-
-    def _plan(self, rng: np.random.Generator) -> Plan:
-        for sitting, parts in enumerate(self._sittings(), start=1):
+    def _plan(self, rng: np.random.Generator) -> Iterator[Trial]:
+        scenes = [rows for _, rows in self.stimuli.groupby("scene")]
+        tournament = SwissTournament(scenes[self._seat % len(scenes)])
+        run: list[Protocol] = [NoiseDiscrimination(repeats=1)] * 3  # every condition once before any comes again
+        for sitting, parts in enumerate([run, [tournament], run], start=1):
             for part in parts:
-                plan = part._plan(rng)
-                trial = next(plan)
-                for left in reversed(range(len(part))):
-                    answers = yield trial._replace(sitting=sitting, protocol=part.name, instructions=part.instructions)
-                    trial = plan.send(answers) if left else trial
+                for trial in part._plan(rng):
+                    yield replace(trial, sitting=sitting, protocol=part.name, instructions=part.instructions)
 
 
 class _ColourAndSpatial(ClassDesign):
@@ -103,10 +89,7 @@ class _ColourAndSpatial(ClassDesign):
     _in_categories = True
     _ROUNDS, _REPEATS = 4, 3
 
-    def __len__(self) -> int:
-        return 3 * (self._ROUNDS * len(self._scenes) + (self._ROUNDS - 1) * self._REPEATS)
-
-    def _plan(self, rng: np.random.Generator) -> Plan:
+    def _plan(self, rng: np.random.Generator) -> Iterator[Trial]:
         seen_once: list[Any] = []
         for block in self._blocks(self._ROUNDS):
             again = [seen_once.pop(rng.integers(len(seen_once))) for _ in range(self._REPEATS if seen_once else 0)]
@@ -119,8 +102,8 @@ class _ColourAndSpatial(ClassDesign):
 
     def _trial(self, task: int, row: Any, repeat: bool, rng: np.random.Generator) -> Trial:
         if task < 2:
-            return alone(row, CategoryRating._SITTINGS[task], 1, repeat)._replace(protocol=CategoryRating.name)
-        return beside_reference(row, DifferenceRating._QUESTIONS, repeat, rng)._replace(protocol=DifferenceRating.name)
+            return replace(alone(row, CategoryRating._SITTINGS[task], 1, repeat), protocol=CategoryRating.name)
+        return replace(beside_reference(row, DifferenceRating._QUESTIONS, repeat, rng), protocol=DifferenceRating.name)
 
     def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
         rows = [row for scene in self._scenes for row in scene]

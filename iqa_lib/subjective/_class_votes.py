@@ -9,14 +9,14 @@ import pandas as pd
 from scipy.special import expit
 
 from .._errors import IQAError, warn
-from .._rating.session import vote_file
+from .._rating.stored_votes import vote_file, write_votes
+from .._readers.vote_files import read_votes
 from .._types import PathLike, Seed
 from ..evaluation import score_images
 from ._class_designs import DESIGNS, class_design
 from ._class_stimuli import class_stimuli, paper_number
 from ._pair_protocols import NoiseDiscrimination
 from ._simulation import Truth, simulate_votes
-from ._votes import read_votes, write_votes
 
 
 class ClassStudy(NamedTuple):
@@ -51,12 +51,7 @@ def find_class(folder: PathLike, paper: str) -> ClassStudy | None:
     (10, 64)
     """
     paper, votes = paper_number(paper), read_votes(str(folder))  # papermill hands over 2024 as a number
-    present = [
-        number
-        for number in DESIGNS
-        if votes["stimulus"].str.startswith(f"class{number}/").any()
-        or any(Path(str(folder)).rglob(f"class{number}_*.csv"))
-    ]
+    present = [number for number in DESIGNS if _is_of_design(number, votes, Path(str(folder)))]
     if not present:
         return None
     if paper not in present:
@@ -68,6 +63,11 @@ def find_class(folder: PathLike, paper: str) -> ClassStudy | None:
     if not belongs.all():
         warn(f"{folder}: {(~belongs).sum()} votes are not of the classroom design {paper}, and are left out.")
     return ClassStudy(votes[belongs].reset_index(drop=True), stimuli)
+
+
+def _is_of_design(paper: str, votes: pd.DataFrame, folder: Path) -> bool:
+    """The noise trials of 04 name no picture, so only their file's name tells."""
+    return votes["stimulus"].str.startswith(f"class{paper}/").any() or any(folder.rglob(f"class{paper}_*.csv"))
 
 
 def simulate_class(

@@ -4,15 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from .._errors import IQAError, unknown, warn
 from .._types import Array
-from ._grouping import Groups
-from ._votes import Source, ratings, vote_evidence
+from ._votes import Source, ratings, vote_evidence, with_interval
 
-# How the votes are normalised, and what is then rejected.
 DIFFERENCE_QUESTIONS = ("color_difference", "total_difference")
+# How the votes are normalised, and what is then rejected.
 METHODS = {
     "mean": ("", ""),
     "zscore": ("zscore", "votes"),
@@ -87,43 +85,36 @@ def opinion_scores(votes: Source, method: str = "mean", *, question: str | None 
             "pair_scale or mean_points."
         )
     table = _differences(table) if normalising == "difference" else table
-    stimuli, observers = Groups(table["stimulus"]), Groups(table["observer"])
-    x, kept = table["score"].to_numpy(float), np.ones(len(table))
-    about = pd.DataFrame({"votes": observers.sum(kept).astype(int)}, index=pd.Index(observers.names, name="observer"))
+    stimulus, stimuli = pd.factorize(table["stimulus"])
+    observer, observers = pd.factorize(table["observer"])
+    x = pd.Series(table["score"].to_numpy(float))  # a vote that is rejected becomes NaN
+    about = pd.DataFrame({"votes": np.bincount(observer)})
 
     if normalising == "zscore":
-        x, kept = _z_scores(x, observers)
+        x = _z_scores(x, observer, observers)
     elif normalising == "bias":
-        about["bias"] = observers.mean(stimuli.centred(x, kept), kept)
-        x = x - about["bias"].to_numpy()[observers.codes]
+        about["bias"] = _centred(x, stimulus).groupby(observer).mean()
+        x = x - about["bias"].to_numpy()[observer]
     if rejecting == "votes":
-        spread = np.nan_to_num(stimuli.deviation(x, kept))[stimuli.codes]
-        kept *= np.abs(stimuli.centred(x, kept)) <= 2 * spread + _UNANIMOUS
+        x = x.mask(_centred(x, stimulus).abs() > 2 * x.groupby(stimulus).transform("std") + _UNANIMOUS)
     elif rejecting == "observers":
-        about["outlier_share"], about["asymmetry"], rejected = _screen(x, kept, stimuli, observers, ddof)
-        kept *= ~rejected[observers.codes]
-    about["rejected"] = observers.sum(kept) == 0
+        about["outlier_share"], about["asymmetry"], rejected = _screen(x, stimulus, observer, ddof)
+        x = x.mask(rejected.to_numpy()[observer])
+    about["rejected"] = x.groupby(observer).count() == 0
 
-    count = stimuli.sum(kept)
+    by_stimulus = x.groupby(stimulus)
+    count = by_stimulus.count()
     if normalising == "model":
-        score, model_se, residual_se, about["bias"], about["inconsistency"] = _alternate(x, stimuli, observers)
-        se = np.where(count > 1, residual_se, np.nan)  # a lone vote is fitted exactly
-        reach = stats.norm.ppf(0.975) * se
+        score, errors, about["bias"], about["inconsistency"] = _alternate(x.to_numpy(), stimulus, observer, observers)
+        se = errors["residual_se"].where(count > 1)  # a lone vote is fitted exactly
+        result = with_interval(score, se).assign(votes=count, **errors)
     else:
-        score, se = stimuli.mean(x, kept), stimuli.deviation(x, kept) / np.sqrt(np.maximum(count, 1))
-        sizes, which = np.unique(count, return_inverse=True)
-        reach = stats.t.ppf(0.975, sizes - 1)[which] * se
-    columns = {"score": score, "se": se, "low": score - reach, "high": score + reach, "votes": count.astype(int)}
-    if normalising == "model":
-        columns |= {"residual_se": residual_se, "model_se": model_se}
-    result = pd.DataFrame(columns, index=pd.Index(stimuli.names, name="stimulus")).assign(evidence=vote_evidence(table))
-    for few, problem in (
-        (count == 0, "no vote left, and no score"),
-        (np.isnan(se) & (count == 1), "one vote, and so no interval"),
-    ):
+        result = with_interval(by_stimulus.mean(), by_stimulus.sem(), count - 1).assign(votes=count)
+    for few, problem in (count == 0, "no vote left, and no score"), (count == 1, "one vote, and so no interval"):
         if few.any():
-            warn(f"{few.sum()} stimuli have {problem}. The first is {stimuli.names[few.argmax()]!r}.")
-    return OpinionScores(result[count > 0], about)
+            warn(f"{few.sum()} stimuli have {problem}. The first is {stimuli[few.argmax()]!r}.")
+    result = result.set_axis(stimuli.rename("stimulus")).assign(evidence=vote_evidence(table))
+    return OpinionScores(result[result["votes"] > 0], about.set_axis(observers.rename("observer")))
 
 
 def direction(method: str, question: str) -> str:
@@ -139,15 +130,18 @@ def direction(method: str, question: str) -> str:
     return ""
 
 
-def _z_scores(x: Array, observers: Groups) -> tuple[Array, Array]:
-    spread = np.nan_to_num(observers.deviation(x, np.ones_like(x)))
-    usable = spread > _UNANIMOUS
+def _centred(x: pd.Series, groups: Array) -> pd.Series:
+    return x - x.groupby(groups).transform("mean")
+
+
+def _z_scores(x: pd.Series, observer: Array, names: pd.Index) -> pd.Series:
+    sigma = x.groupby(observer).std()
+    usable = sigma > _UNANIMOUS
     if not usable.any():
         raise IQAError("No observer's votes vary, so there are no z-scores. Use the method mean.")
     if not usable.all():
-        warn(f"{(~usable).sum()} observers, such as {observers.names[usable.argmin()]!r}, never vary and are left out.")
-    z = observers.centred(x, np.ones_like(x)) / np.where(usable, spread, 1)[observers.codes]
-    return z, usable[observers.codes].astype(float)
+        warn(f"{(~usable).sum()} observers, such as {names[usable.argmin()]!r}, never vary and are left out.")
+    return _centred(x, observer) / sigma.where(usable).to_numpy()[observer]
 
 
 def _differences(votes: pd.DataFrame) -> pd.DataFrame:
@@ -171,44 +165,45 @@ def _differences(votes: pd.DataFrame) -> pd.DataFrame:
     return votes.assign(score=baseline - votes["score"].to_numpy())[rated & ~lacking]
 
 
-def _screen(x: Array, kept: Array, stimuli: Groups, observers: Groups, ddof: int) -> tuple[Array, Array, Array]:
+def _screen(x: pd.Series, stimulus: Array, observer: Array, ddof: int) -> tuple[pd.Series, pd.Series, pd.Series]:
     """BT.500: reject who is often far from the others, and on both sides."""
-    offsets = stimuli.centred(x, kept)
-    spread, variance = np.nan_to_num(stimuli.deviation(x, kept, ddof)), np.nan_to_num(stimuli.mean(offsets**2, kept))
-    varies = spread > _UNANIMOUS
-    kurtosis = stimuli.mean(offsets**4, kept) / np.where(varies, variance, 1) ** 2
-    normal = (kurtosis >= 2 - 1e-12) & (kurtosis <= 4 + 1e-12)
-    limit = np.where(varies, np.where(normal, 2, np.sqrt(20)) * spread * (1 - 1e-12), np.inf)[stimuli.codes]
-    P, Q = observers.sum((offsets >= limit) * kept), observers.sum((offsets <= -limit) * kept)
-    share, asymmetry = (P + Q) / np.maximum(observers.sum(kept), 1), np.abs(P - Q) / np.maximum(P + Q, 1)
+    offsets, sigma = _centred(x, stimulus), x.groupby(stimulus).std(ddof)
+    squares = offsets**2
+    kurtosis = (squares**2).groupby(stimulus).mean() / squares.groupby(stimulus).mean() ** 2
+    reach = np.where(kurtosis.between(2 - 1e-12, 4 + 1e-12), 2, np.sqrt(20)) * sigma * (1 - 1e-12)
+    limit = np.where(sigma > _UNANIMOUS, reach, np.inf)[stimulus]
+    P, Q = (offsets >= limit).groupby(observer).sum(), (offsets <= -limit).groupby(observer).sum()
+    share, asymmetry = (P + Q) / x.groupby(observer).count().clip(1), (P - Q).abs() / (P + Q).clip(1)
     rejected = (share > 0.05) & (asymmetry < 0.3)
     if rejected.all():
         warn("Screening would reject every observer, so it rejects none.")
     return share, asymmetry, rejected & ~rejected.all()
 
 
-def _alternate(x: Array, stimuli: Groups, observers: Groups) -> tuple[Array, ...]:
+def _alternate(x: Array, stimulus: Array, observer: Array, names: pd.Index) -> tuple[Array, pd.DataFrame, Array, Array]:
     """P.910's alternating projection. Returns scores, both standard errors, biases and inconsistencies."""
-    ones = np.ones_like(x)
-    score, votes_cast = stimuli.mean(x, ones), observers.sum(ones)
+    votes_for, votes_by = np.bincount(stimulus), np.bincount(observer)
+    score = np.bincount(stimulus, x) / votes_for
     for _ in range(1000):
-        offsets = x - score[stimuli.codes]
-        bias = observers.sum(offsets) / votes_cast
-        residuals = offsets - bias[observers.codes]
-        variance = observers.sum(residuals**2) / votes_cast
-        previous, score = score, stimuli.mean(x - bias[observers.codes], (1 / (variance + 1e-8))[observers.codes])
+        bias = np.bincount(observer, x - score[stimulus]) / votes_by
+        unbiased = x - bias[observer]
+        residuals = unbiased - score[stimulus]
+        variance = np.bincount(observer, residuals**2) / votes_by
+        weights = (1 / (variance + 1e-8))[observer]
+        precision = np.bincount(stimulus, weights)
+        previous, score = score, np.bincount(stimulus, weights * unbiased) / precision
         if np.linalg.norm(score - previous) < 1e-8:
             break
     else:
         warn("The P.910 model did not settle in 1000 rounds. The design may be too sparse for it; try p913.")
     if (exact := variance < 1e-6 * variance.mean()).any():
         warn(
-            f"The P.910 model fits the observer {observers.names[exact.argmax()]!r} exactly, who then decides alone. "
+            f"The P.910 model fits the observer {names[exact.argmax()]!r} exactly, who then decides alone. "
             "It needs more votes from each observer and for each stimulus; try p913."
         )
-    model_se = stimuli.sum((1 / (variance + 1e-8))[observers.codes]) ** -0.5
-    residual_se = stimuli.deviation(residuals, ones, 0) / np.sqrt(stimuli.sum(ones))
-    return score + bias.mean(), model_se, residual_se, bias - bias.mean(), np.sqrt(variance)
+    residual_se = pd.Series(residuals).groupby(stimulus).sem(ddof=0)
+    errors = pd.DataFrame({"residual_se": residual_se, "model_se": precision**-0.5})
+    return score + bias.mean(), errors, bias - bias.mean(), np.sqrt(variance)
 
 
 def observer_correlations(votes: Source, *, question: str | None = None) -> pd.DataFrame:
@@ -238,23 +233,20 @@ def observer_correlations(votes: Source, *, question: str | None = None) -> pd.D
     """
     table = ratings(votes, question)
     by_both = table.groupby(["observer", "stimulus"], sort=False)["score"]
-    later = table.assign(first=by_both.transform("first"))[by_both.cumcount() > 0]
+    later = table.assign(partner=by_both.transform("first"))[by_both.cumcount() > 0]
     own = by_both.mean().reset_index()
     by_stimulus = own.groupby("stimulus")["score"]
-    own["others"] = (by_stimulus.transform("sum") - own["score"]) / (by_stimulus.transform("size") - 1).replace(
-        0, np.nan
-    )
-    result = _correlations(later, "first", "intra").join(_correlations(own.dropna(), "others", "inter"), how="outer")
-    result = result.reindex(pd.Index(table["observer"].unique(), name="observer"))
-    return result.fillna({"intra_pairs": 0, "inter_pairs": 0}).astype({"intra_pairs": int, "inter_pairs": int})
-
-
-def _correlations(table: pd.DataFrame, other: str, name: str) -> pd.DataFrame:
-    groups, ones = Groups(table["observer"]), np.ones(len(table))
-    x, y = (groups.centred(table[column].to_numpy(float), ones) for column in ("score", other))
-    norms, count = np.sqrt(groups.sum(x * x) * groups.sum(y * y)), groups.sum(ones)
-    r = groups.sum(x * y) / np.where((count >= 3) & (norms > _UNANIMOUS), norms, np.nan)
-    return pd.DataFrame({name: r, f"{name}_pairs": count}, index=groups.names)
+    others = by_stimulus.transform("size") - 1
+    shared = own.assign(partner=(by_stimulus.transform("sum") - own["score"]) / others)[others > 0]
+    result = pd.DataFrame(index=pd.Index(table["observer"].unique(), name="observer"))
+    for name, pairs in ("intra", later), ("inter", shared):
+        observer = pairs["observer"].to_numpy()
+        x, y = (_centred(pairs[column].astype(float), observer) for column in ("score", "partner"))
+        count = x.groupby(observer).size()
+        norms = np.sqrt((x * x).groupby(observer).sum() * (y * y).groupby(observer).sum())
+        result[name] = (x * y).groupby(observer).sum() / norms.where((count >= 3) & (norms > _UNANIMOUS))
+        result[f"{name}_pairs"] = count.reindex(result.index, fill_value=0)
+    return result
 
 
 def rescale_categories(scores: pd.Series) -> pd.Series:

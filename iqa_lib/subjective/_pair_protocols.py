@@ -1,7 +1,7 @@
 """The protocols in which an observer chooses between two images (Ponomarenko et al.)."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import product
 
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import IQAError
-from .._rating.trials import Plan, Protocol, Question, Stimuli, Trial, files_of, stimulus_table
+from .._rating.trials import Protocol, Question, Stimuli, Trial, files_of, stimulus_table
 from .._types import Array, Seed
 from ..images import noise
 from ._pairs import pair_votes
@@ -57,11 +57,8 @@ class NoiseDiscrimination(Protocol):
         if not self._conditions or min(variances) <= 0 or min(ratios) <= 1 or size < 1:
             raise IQAError("The experiment needs positive variances, ratios over 1, and at least one repeat.")
 
-    def __len__(self) -> int:
-        return len(self._conditions)
-
-    def _plan(self, rng: np.random.Generator) -> Plan:
-        for k in rng.permutation(len(self)):
+    def _plan(self, rng: np.random.Generator) -> Iterator[Trial]:
+        for k in rng.permutation(len(self._conditions)):
             variance, ratio = self._conditions[k]
             sides, level = rng.permutation([variance, variance * ratio]), int(rng.integers(96, 161))
             panels = tuple(("", partial(self._patch, level, side, int(rng.integers(2**32)))) for side in sides)
@@ -106,10 +103,7 @@ class SwissTournament(Protocol):
         if rounds < 1 or min(map(len, self._scenes)) < 2:
             raise IQAError("A tournament needs at least one round, and at least two images of every scene.")
 
-    def __len__(self) -> int:
-        return self._rounds * sum(len(rows) // 2 for rows in self._scenes)
-
-    def _plan(self, rng: np.random.Generator) -> Plan:
+    def _plan(self, rng: np.random.Generator) -> Iterator[Trial]:
         for sitting, scene in enumerate(rng.permutation(len(self._scenes)), start=1):
             rows = self._scenes[scene]
             points, rests = np.zeros(len(rows)), np.zeros(len(rows))
@@ -119,8 +113,9 @@ class SwissTournament(Protocol):
                     left, right = rows[a], rows[b]
                     panels = (("", left.image), ("original", left.reference), ("", right.image))
                     shown = (left.name, left.scene, right.name, left.reference_name)
-                    answers = yield Trial(self._QUESTIONS, panels, *shown, "left", sitting)
-                    points[a if answers["better"] else b] += 1
+                    trial = Trial(self._QUESTIONS, panels, *shown, "left", sitting)
+                    yield trial
+                    points[a if trial.answers.get("better", 1) else b] += 1  # practice goes unanswered
 
 
 def _pair_up(points: Array, rests: Array, met: set[tuple[int, int]], rng: np.random.Generator) -> list[tuple[int, int]]:
@@ -174,14 +169,12 @@ def replay_tournament(votes: Source, *, rounds: int = 9, rng: Seed = 0) -> pd.Da
         names = sorted({*cast["stimulus"], *cast["other"]})
         tournament = SwissTournament(pd.DataFrame({"name": names, "image": names, "reference": ""}), rounds=rounds)
         for observer in cast["observer"].unique():
-            plan = tournament._plan(generator)
-            trial = next(plan)
-            for left in reversed(range(len(tournament))):
+            for trial in tournament._plan(generator):
                 pair = (trial.stimulus, trial.other)
                 answers = recorded[observer, *pair] or recorded[None, *pair]
                 if not answers:
                     raise IQAError(f"Nobody compared {pair[0]!r} with {pair[1]!r}. A replay needs a complete design.")
-                rows.append((observer, scene, *pair, answers[generator.integers(len(answers))]))
-                trial = plan.send({"better": rows[-1][-1]}) if left else trial
+                trial.answers["better"] = answers[generator.integers(len(answers))]
+                rows.append((observer, scene, *pair, trial.answers["better"]))
     replayed = pd.DataFrame(rows, columns=["observer", "scene", "stimulus", "other", "score"])
     return replayed.assign(evidence=vote_evidence(table))

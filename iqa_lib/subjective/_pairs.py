@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 from scipy import sparse, special, stats
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, laplacian
 
 from .._errors import IQAError, unknown, warn
 from .._types import Array
-from ._votes import Source, one_question, vote_evidence
+from ._votes import Source, one_question, vote_evidence, with_interval
 
 MODELS = ("bradley_terry", "thurstone", "graded")
 
@@ -100,27 +100,23 @@ def pair_scale(votes: Source, model: str = "bradley_terry", *, prior: float = 0.
         weighed.eliminate_zeros()
         _require_a_scale(weighed, names, f"In the scene {scene!r}, the" if scene else "The")
         if model == "graded":
-            score, se, freedom = _least_squares(said, codes[: len(rows)], codes[len(rows) :], games.toarray())
-            reach = stats.t.ppf(0.975, freedom) * se
+            scale = _least_squares(said, codes[: len(rows)], codes[len(rows) :], games.toarray())
         else:
-            score, se = _fit(weighed.tocoo(), model)
-            reach = stats.norm.ppf(0.975) * se
-        columns = {"score": score, "se": se, "low": score - reach, "high": score + reach}
+            scale = _maximum_likelihood(weighed.tocoo(), model)
         counts = {"wins": wins.sum(axis=1), "comparisons": games.sum(axis=1).round().astype(int)}
-        scales.append(pd.DataFrame({"scene": scene, "stimulus": names, **columns, **counts}))
+        scales.append(pd.DataFrame({"scene": scene, "stimulus": names, **scale, **counts}))
     return pd.concat(scales, ignore_index=True).assign(evidence=vote_evidence(table))
 
 
-def _least_squares(grades: Array, first: Array, second: Array, games: Array) -> tuple[Array, Array, int]:
-    """The scale, its standard errors, and their degrees of freedom."""
+def _least_squares(grades: Array, first: Array, second: Array, games: Array) -> pd.DataFrame:
     size = len(games)
-    inverse = np.linalg.inv(np.diag(games.sum(axis=1)) - games + 1 / size) - 1 / size
+    inverse = np.linalg.inv(laplacian(games) + 1 / size) - 1 / size
     v = inverse @ (np.bincount(first, grades, size) - np.bincount(second, grades, size))
     freedom = len(grades) - (size - 1)
     if not freedom:
         warn("The grades only just link the stimuli, so there is no interval. Collect more.")
     variance = np.sum((grades - v[first] + v[second]) ** 2) / (freedom or np.nan)
-    return v, np.sqrt(variance * np.diag(inverse)), freedom
+    return with_interval(v, np.sqrt(variance * np.diag(inverse)), freedom)
 
 
 def _require_a_scale(wins: sparse.csr_array, names: pd.Index, subject: str) -> None:
@@ -140,15 +136,14 @@ def _require_a_scale(wins: sparse.csr_array, names: pd.Index, subject: str) -> N
         )
 
 
-def _fit(wins: sparse.coo_array, model: str) -> tuple[Array, Array]:
+def _maximum_likelihood(wins: sparse.coo_array, model: str) -> pd.DataFrame:
     """Newton's method on a concave likelihood."""
     size, winner, loser, count = wins.shape[0], wins.row, wins.col, wins.data
     log_cdf = special.log_expit if model == "bradley_terry" else special.log_ndtr
 
     def information(weights: Array) -> Array:
         links = sparse.coo_array((weights, (winner, loser)), (size, size)).toarray()
-        links = links + links.T
-        return np.diag(links.sum(axis=1)) - links + 1 / size  # the constant pins the scale's mean at 0
+        return laplacian(links + links.T) + 1 / size  # the constant pins the scale's mean at 0
 
     def hazard(d: Array) -> Array:
         return special.expit(-d) if model == "bradley_terry" else np.exp(stats.norm.logpdf(d) - special.log_ndtr(d))
@@ -166,7 +161,7 @@ def _fit(wins: sparse.coo_array, model: str) -> tuple[Array, Array]:
             break
     d = v[winner] - v[loser]
     covariance = np.linalg.inv(information(count * hazard(d) * hazard(-d))) - 1 / size
-    return v - v.mean(), np.sqrt(np.diag(covariance))
+    return with_interval(v - v.mean(), np.sqrt(np.diag(covariance)))
 
 
 def noise_variances(pairs: pd.DataFrame) -> pd.DataFrame:

@@ -1,12 +1,14 @@
 """The protocols in which an observer rates one image at a time."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._errors import IQAError
-from .._rating.trials import Plan, Protocol, Question, Stimuli, Trial, files_of, stimulus_table
+from .._rating.trials import Protocol, Question, Stimuli, Trial, files_of, stimulus_table
 from ..evaluation import score_images
 
 
@@ -28,7 +30,7 @@ def alone(row: Any, questions: tuple[Question, ...], sitting: int, repeat: bool 
 def beside_reference(row: Any, questions: tuple[Question, ...], repeat: bool, rng: np.random.Generator) -> Trial:
     on_left = rng.random() < 0.5
     panels = (("", row.image), ("", row.reference))[:: 1 if on_left else -1]
-    return alone(row, questions, 1, repeat)._replace(panels=panels, position="left" if on_left else "right")
+    return replace(alone(row, questions, 1, repeat), panels=panels, position="left" if on_left else "right")
 
 
 class SingleStimulus(Protocol):
@@ -69,17 +71,14 @@ class SingleStimulus(Protocol):
             table = pd.concat([table, hidden.assign(image=hidden["reference"], name=hidden["reference_name"])])
         self._rows, self._files = list(table.itertuples()), files_of(table)
 
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def _plan(self, rng: np.random.Generator) -> Plan:
+    def _plan(self, rng: np.random.Generator) -> Iterator[Trial]:
         for sitting, hand in enumerate(rng.permutation(self._sittings), start=1):
             rows = self._rows[hand :: self._sittings]
             for k in rng.permutation(len(rows)):
                 yield alone(rows[k], self._QUESTIONS, sitting)
 
     def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
-        spanning = np.unique(np.linspace(0, len(self) - 1, count).round().astype(int))
+        spanning = np.unique(np.linspace(0, len(self._rows) - 1, count).round().astype(int))
         return [alone(self._rows[k], self._QUESTIONS, 1) for k in rng.permutation(spanning)]
 
 
@@ -94,11 +93,12 @@ def _expected_quality(table: pd.DataFrame, needed: bool) -> np.ndarray:
 
 class _WithRepeats(Protocol):
     _in_categories = True
+    _shows_references = False
 
-    def __init__(self, images: Stimuli, repeated: float, need_references: bool) -> None:
+    def __init__(self, images: Stimuli, *, repeated: float = 0.1) -> None:
         if not 0 <= repeated <= 1:
             raise IQAError(f"repeated is {repeated}. Give a share from 0 to 1.")
-        table = stimulus_table(images, need_references=need_references)
+        table = stimulus_table(images, need_references=self._shows_references)
         self._rows, self._files = list(table.itertuples()), files_of(table)
         self._repeats = int(np.ceil(repeated * len(table) - 1e-9))
 
@@ -141,21 +141,14 @@ class CategoryRating(_WithRepeats):
         (_categories("color", "Colour quality"), _categories("spatial", "Spatial quality")),
     )
 
-    def __init__(self, images: Stimuli, *, repeated: float = 0.1) -> None:
-        super().__init__(images, repeated, need_references=False)
-
-    def __len__(self) -> int:
-        return 2 * (len(self._rows) + self._repeats)
-
-    def _plan(self, rng: np.random.Generator) -> Plan:
+    def _plan(self, rng: np.random.Generator) -> Iterator[Trial]:
         for sitting, questions in enumerate(self._SITTINGS, start=1):
             for row, repeat in self._shuffled(rng):
                 yield alone(row, questions, sitting, repeat)
 
     def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
-        return [
-            trial._replace(questions=self._SITTINGS[k % 2]) for k, trial in enumerate(super()._practice(rng, count))
-        ]
+        trials = super()._practice(rng, count)
+        return [replace(trial, questions=self._SITTINGS[k % 2]) for k, trial in enumerate(trials)]
 
 
 class DifferenceRating(_WithRepeats):
@@ -177,6 +170,7 @@ class DifferenceRating(_WithRepeats):
     """
 
     name = "difference"
+    _shows_references = True
     instructions = (
         "You will see two versions of a picture. Say how much they differ, first in colour and then overall, "
         "from 1 (no difference) to 5 (large). It does not matter which is better."
@@ -186,12 +180,6 @@ class DifferenceRating(_WithRepeats):
         _difference("total_difference", "Total difference"),
     )
 
-    def __init__(self, images: Stimuli, *, repeated: float = 0.1) -> None:
-        super().__init__(images, repeated, need_references=True)
-
-    def __len__(self) -> int:
-        return len(self._rows) + self._repeats
-
-    def _plan(self, rng: np.random.Generator) -> Plan:
+    def _plan(self, rng: np.random.Generator) -> Iterator[Trial]:
         for row, repeat in self._shuffled(rng):
             yield beside_reference(row, self._QUESTIONS, repeat, rng)

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from .._types import Array
-from ._grouping import Groups
 from ._pairs import noise_variances
 from ._votes import Source, tidy
 
@@ -70,13 +69,11 @@ def _share(table: pd.DataFrame, column: str, word: str) -> pd.Series:
 def _agreement(table: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     """Each observer's r, and the number of votes behind it. Every question is put on one scale first."""
     answers = pd.concat([_with_prediction(asked) for _, asked in table.groupby(["protocol", "question"])])
-    answers = answers.reindex(table.index)
-    observers, known = Groups(table["observer"]), answers["predicted"].notna().to_numpy(float)
-    x, y = answers.fillna(0).to_numpy().T
-    count, told_apart = observers.sum(known), observers.sum(y * y) > 1e-9
-    r = observers.sum(x * y) / np.maximum(np.sqrt(observers.sum(x * x) * observers.sum(y * y)), 1e-9)
-    index = pd.Index(observers.names, name="observer")
-    return pd.Series(r, index).where((count >= _FEWEST) & told_apart), pd.Series(count, index)
+    x, y = answers["score"], answers["predicted"]
+    products = pd.DataFrame({"xy": x * y, "xx": x * x, "yy": y * y, "count": y.notna()}, table.index)
+    sums = products.astype(float).groupby(table["observer"], sort=False).sum()
+    r = sums["xy"] / np.sqrt(sums["xx"] * sums["yy"]).clip(lower=1e-9)
+    return r.where((sums["count"] >= _FEWEST) & (sums["yy"] > 1e-9)), sums["count"]
 
 
 def _with_prediction(asked: pd.DataFrame) -> pd.DataFrame:

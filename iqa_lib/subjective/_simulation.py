@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from .._errors import IQAError
-from .._rating.trials import Protocol, Question, Trial, observer_rng, vote_rows
+from .._rating.stored_votes import STORED_COLUMNS, vote_rows
+from .._rating.trials import Protocol, Question, Trial, observer_rng
 from .._types import Seed
 from ._opinion_scores import opinion_scores
-from ._votes import STORED_COLUMNS, Source, ratings
+from ._votes import Source, ratings
 
 Truth: TypeAlias = pd.Series | pd.DataFrame | Mapping[str, float]
 
@@ -138,13 +139,10 @@ def simulate_votes(
         name = f"simulated {number}"
         bias, error = generator.normal(0, model.bias), model.inconsistency * generator.lognormal(0, model.spread)
         plan = protocol._for_seat(number - 1)._plan(observer_rng(seed, name))
-        trial = next(plan)
-        for count in range(1, len(protocol) + 1):
-            answers = {
-                q.name: _answer(q, trial, true_value, bias, error, model.lapse, generator) for q in trial.questions
-            }
-            rows += vote_rows(protocol, name, count, trial, answers, 0.0, "", "simulated")
-            trial = plan.send(answers) if count < len(protocol) else trial
+        for count, trial in enumerate(plan, start=1):
+            for question in trial.questions:
+                trial.answers[question.name] = _answer(question, trial, true_value, bias, error, model.lapse, generator)
+            rows += vote_rows(protocol, name, count, trial, 0.0, "", "simulated")
     return pd.DataFrame(rows, columns=STORED_COLUMNS).drop(columns="format")
 
 

@@ -1,57 +1,13 @@
-"""Votes as one tidy table: how it is saved, and how the votes on one question are taken from it."""
+"""What every analysis begins and ends with: the votes on one question, their evidence, and an interval."""
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from .._database_table import evidence_of
 from .._errors import IQAError, unknown
-from .._files import write_atomically
-from .._rating.trials import STAMP, STORED_COLUMNS
 from .._readers.vote_files import Source, read_votes
-from .._text import to_csv
-from .._types import PathLike
-
-__all__ = ["STORED_COLUMNS", "Source", "read_votes"]
-
-
-def write_votes(votes: pd.DataFrame, path: PathLike, *, anonymous: bool = False) -> None:
-    """Save votes in one CSV file, in the format of a study's own.
-
-    Parameters
-    ----------
-    votes
-        A tidy table, such as a class's merged files or a simulation.
-    path
-        The file, which is replaced if it exists.
-    anonymous
-        Replace the observers' names by codes, dealt at random and stored nowhere, and drop the times of day.
-
-    Examples
-    --------
-    >>> votes = pd.DataFrame({"observer": "Ann", "stimulus": ["a", "b"], "score": [5, 2]})
-    >>> write_votes(votes, "shared.csv", anonymous=True)
-    >>> read_votes("shared.csv")["observer"].tolist()
-    ['o1', 'o1']
-    """
-    if not (isinstance(votes, pd.DataFrame) and {"observer", "stimulus", "score"} <= set(votes)):
-        raise IQAError(
-            "write_votes takes a table with observer, stimulus and score, then a path. Try read_votes first."
-        )
-    write_atomically(path, stored_form(without_names(votes) if anonymous else votes))
-
-
-def stored_form(votes: pd.DataFrame) -> bytes:
-    return to_csv(votes.assign(format=STAMP)).encode("utf-8-sig")
-
-
-def without_names(votes: pd.DataFrame) -> pd.DataFrame:
-    """The rows are sorted by code, since files are read in the order of their names."""
-    seats, names = pd.factorize(votes["observer"])
-    numbers = np.random.default_rng().permutation(len(names))[seats] + 1
-    votes = votes.assign(observer=[f"o{number}" for number in numbers])
-    if "time" in votes:
-        votes["time"] = ""
-    return votes.iloc[np.argsort(numbers, kind="stable")]
+from .._types import Array
 
 
 def tidy(votes: Source) -> pd.DataFrame:
@@ -95,3 +51,9 @@ def ratings(votes: Source, question: str | None) -> pd.DataFrame:
 
 def vote_evidence(votes: pd.DataFrame) -> str:
     return evidence_of(pd.DataFrame({"evidence": votes["evidence"].unique()}).replace("", "human"))
+
+
+def with_interval(score: Array, se: Array, freedom: Array | float = np.inf) -> pd.DataFrame:
+    """Student's 95% interval, which is the normal one for infinite degrees of freedom."""
+    reach = stats.t.ppf(0.975, freedom) * se
+    return pd.DataFrame({"score": score, "se": se, "low": score - reach, "high": score + reach})

@@ -21,7 +21,8 @@ AHEAD = json.loads((STORED / "ahead.json").read_text(encoding="utf-8"))
 def trials_ahead(session):
     while trial := session.trial:
         yield f"{trial.stimulus}|{trial.other}|{trial.position}|{trial.questions[0].name}"
-        session._advance({question.name: 1 for question in trial.questions})
+        trial.answers.update({question.name: 1 for question in trial.questions})
+        session.trial = next(session._plan, None)
 
 
 @pytest.mark.parametrize("design", AHEAD)

@@ -6,10 +6,10 @@ import pandas as pd
 
 from .._errors import unknown
 from .._files import data_folder
-from .._readers.databases.locating import FileIndex
-from .._readers.tables import read_table
 from .._types import PathLike
-from ._votes import read_votes
+from .databases.locating import FileIndex
+from .tables import read_table
+from .vote_files import read_votes
 
 _SETS = {
     "live1_jp2k": ("*jp2k*subjectscores*.txt", "LIVE Release 1, JPEG 2000: Sheikh, Bovik, Cormack and Wang."),
@@ -45,10 +45,8 @@ def find_votes(name: str, root: PathLike | None = None) -> pd.DataFrame | None:
     pattern, credit = _SETS[name]
     files = FileIndex(data_folder(root)).matching(pattern)
     if not files:
-        print(
-            f"The votes {name} ({pattern}) are not in the data folder; docs/databases.md says where they are.",
-            file=sys.stderr,
-        )
+        missing = f"The votes {name} ({pattern}) are not in the data folder; docs/databases.md says where they are."
+        print(missing, file=sys.stderr)
         return None
     votes = read_votes([_light_fields(file) for file in files] if name == "light_fields" else files)
     votes.attrs = {"name": name, "credit": credit, "evidence": "human", "note": ""}
