@@ -55,11 +55,15 @@ def text_table(source: Path | pd.DataFrame, known_columns: Collection[str]) -> p
         raise IQAError(f"{source}: cannot be read as a list of rows ({error}). Save the table as CSV.") from error
 
 
-def read_rows(path: Path, known_columns: Collection[str], *, sheet: str | None = None) -> list[list[str]]:
+def read_bytes(path: Path) -> bytes:
     try:
-        content = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise IQAError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
+
+
+def read_rows(path: Path, known_columns: Collection[str], *, sheet: str | None = None) -> list[list[str]]:
+    content = read_bytes(path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise IQAError(f"{path}: this is an old .xls workbook. Save it as .xlsx or CSV.")
     if content.startswith(b"PK\x03\x04"):
@@ -164,26 +168,20 @@ def below_header(rows: list[list[str]], header_position: int, path: Path) -> pd.
     repeated = [name for name, count in Counter(map(header_key, filter(None, header))).items() if count > 1]
     if repeated:
         raise IQAError(f"{path}, row {header_position + 1}: two columns are named {repeated[0]!r}. Rename one.")
-    numbers, body = [], []
+    body = {}
     for number, row in enumerate(rows[header_position + 1 :], start=header_position + 2):
-        if len(row) != width:
-            if any(row[width:]):
-                raise IQAError(
-                    f"{path}, row {number}: there are more cells than the header's {width}. "
-                    "Put quotes around any name or number that holds the separator."
-                )
-            row = (row + [""] * width)[:width]
+        if any(row[width:]):
+            advice = "Put quotes around any name or number that holds the separator."
+            raise IQAError(f"{path}, row {number}: there are more cells than the header's {width}. {advice}")
+        row = (row + [""] * width)[:width]
         if any(row) and row != header:  # files pasted together repeat their header
-            numbers.append(number)
-            body.append(row)
-    table = pd.DataFrame(body, index=numbers, columns=[unescape_cell(name) for name in header], dtype=object)
+            body[number] = row
+    names = [unescape_cell(name) or f"column_{position + 1}" for position, name in enumerate(header)]
+    table = pd.DataFrame(list(body.values()), index=list(body), columns=names, dtype=object)
     if any(cell.startswith("'") for cell in pd.unique(table.to_numpy().ravel())):
         table = table.map(unescape_cell).astype(object)
-    unnamed = [position for position, name in enumerate(header) if not name]
-    blank = [position for position in unnamed if not (table.iloc[:, position] != "").any()]
-    table.columns = [name or f"column_{position + 1}" for position, name in enumerate(table.columns)]
     table.attrs["source"] = str(path)
-    return table.drop(columns=table.columns[blank])
+    return table.loc[:, [bool(name) or any(table.iloc[:, position]) for position, name in enumerate(header)]]
 
 
 def name_columns(table: pd.DataFrame, aliases: Mapping[str, Sequence[str]]) -> pd.DataFrame:

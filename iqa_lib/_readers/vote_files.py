@@ -169,8 +169,8 @@ def _checked_as_a_study(votes: pd.DataFrame) -> pd.DataFrame:
     vote = ["protocol", "observer", "trial", "question", "stimulus"]
     votes = votes[(votes["format"] == "") | ~votes.duplicated([*vote, "time", "score"])]
     ours = votes[votes["format"] != ""]
-    for name in ours["observer"][ours.duplicated(vote)][:1]:
-        warn(f"Two runs use the observer name {name!r}, and count as one person's votes.")
+    if twice := list(ours["observer"][ours.duplicated(vote)]):
+        warn(f"Two runs use the observer name {twice[0]!r}, and count as one person's votes.")
     return votes
 
 
@@ -180,7 +180,8 @@ def _doubt_files(tables: dict[str, pd.DataFrame]) -> None:
     holders = Counter(name for table in tables.values() for name in table["stimulus"].unique())
     if max(holders.values(), default=1) == 1:
         return
-    for name in observers if len(observers) == 1 else ():
+    if len(observers) == 1:
+        name = observers.pop()
         warn(f"All files count as one observer, {name!r}. If that heads the votes, give --column score={name}.")
     for path, table in tables.items():
         if all(holders[name] == 1 for name in table["stimulus"].unique()):

@@ -9,13 +9,14 @@ from pathlib import Path
 import pandas as pd
 
 from ..tables import as_text, check_format, require_text
-from ._exports import unwrap_export, without
-from ._files import read_file
-from ._long import from_long
-from ._pairs import find_sides, from_pairs
-from ._reading import Reading, listing
-from ._values import filled, to_flags
-from ._wide import from_wide, is_form
+from .doubts import doubt_missing_codes
+from .exports import unwrap_export
+from .files import read_file
+from .long import from_long
+from .pairs import find_sides, from_pairs
+from .reading import Reading, listing
+from .values import filled, to_flags
+from .wide import from_wide, is_form
 
 __all__ = ["FORMAT", "LAYOUTS", "VERSION", "VIEWING", "Reading", "tidy_votes"]
 
@@ -37,21 +38,20 @@ def tidy_votes(source: Path | pd.DataFrame, reading: Reading) -> tuple[pd.DataFr
     roles = reading.roles
     check_format(reading.named(table), FORMAT, VERSION)
     if "is_training" in roles:
-        table = without(table, to_flags(table[roles.pop("is_training")], reading), "Rows marked as training", reading)
+        table = reading.without(table, to_flags(table[roles.pop("is_training")], reading), "Rows marked as training")
     if table.empty:
         return pd.DataFrame(columns=["observer", "stimulus", "score"]).astype({"score": float}), "holds no votes."
     votes, layout = _by_layout(table, reading)
     votes = votes[votes["score"].notna()]
     votes.attrs = table.attrs
     if not ("format" in votes or reading.author or reading.layout or reading.vote_columns):
-        _doubt_missing_codes(votes["score"], reading)
+        doubt_missing_codes(votes["score"], reading)
     if "is_reference" in votes:
         votes["is_reference"] = to_flags(votes["is_reference"], reading)
     names = {column: require_text(votes, column) for column in ("observer", "stimulus")}
-    remarks = [f"Scenes: {name}." for name in reading.headings("scene")] + list(dict.fromkeys(reading.remarks))
-    return votes.assign(**names, evidence=votes.get("evidence", "human")), " ".join(
-        ["a row for each", layout, *remarks]
-    )
+    scenes = [f"Scenes: {name}." for name in reading.headings("scene")]
+    read_as = " ".join([f"a row for each {layout}", *scenes, *dict.fromkeys(reading.remarks)])
+    return votes.assign(**names, evidence=votes.get("evidence", "human")), read_as
 
 
 def _by_layout(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]:
@@ -63,10 +63,8 @@ def _by_layout(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str
         return from_long(table, reading)
     if layout in ("wide", "observer_rows") or reading.vote_columns:
         return from_wide(table, reading)
-    has_ratings = {"observer", "stimulus", "score", "other"} <= set(roles) and (
-        as_text(table[roles["other"]]) == ""
-    ).any()
-    if layout == "long" or (has_ratings and not layout):
+    is_tidy = {"observer", "stimulus", "score", "other"} <= set(roles)
+    if layout == "long" or (not layout and is_tidy and (as_text(table[roles["other"]]) == "").any()):
         return from_long(table, reading)
     sides = find_sides(table, reading)
     if sides or layout == "pairs" or ("score" not in roles and roles.get("winner", "").lower() == "winner"):
@@ -75,21 +73,3 @@ def _by_layout(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str
     is_quiz = "stimulus" not in roles and "score" not in reading.columns and is_form(table)
     is_long = {"observer", "stimulus"} <= set(roles) or ("score" in roles and not is_quiz)
     return (from_long if is_long else from_wide)(table, reading)
-
-
-def _doubt_missing_codes(scores: pd.Series, reading: Reading) -> None:
-    """Statistics programs write 99 or -999 where nobody answered. Among a few low votes, 99 can be a vote.
-
-    A slip such as 44 for 4, or -1 on a scale from 1, stands apart from the other votes too.
-    """
-    is_code = scores.abs().isin([99, 999, 9999])
-    real = scores[~is_code].reset_index(drop=True)
-    for code in scores[is_code].unique() if len(real) > 2 else ():
-        if abs(code) > 9 * real.abs().max() or code < 0 <= real.min():
-            problem = f"{code:g} looks like a code for no answer, among votes from {real.min():g} to {real.max():g}"
-            advice = "Empty those cells. If it is a vote, say what a row is with --layout."
-            reading.doubt(f"{problem}. {advice}", certain=code != 99 or len(real) > 10)
-    strays = real[(real > 10) | (real == -1)]
-    rest = real.drop(index=strays.index)
-    if 0 < len(strays) < len(rest) / 4 and rest.between(1, 9).all() and "other" not in reading.roles:
-        reading.doubt(f"{strays.iloc[0]:g} lies off the scale of the other votes. If it is no vote, empty its cells.")

@@ -5,10 +5,10 @@ import re
 import pandas as pd
 
 from ..tables import as_text, header_key, is_number, require_text
-from . import _doubts, _names
-from ._names import is_picture, like_a_stimulus, like_an_observer, mostly
-from ._reading import LONG_ADVICE, Reading, listing
-from ._values import filled, is_label, may_hold_votes, to_votes
+from . import doubts, naming
+from .naming import is_picture, like_a_stimulus, like_an_observer, mostly
+from .reading import LONG_ADVICE, Reading, listing
+from .values import filled, is_label, may_hold_votes, to_votes
 
 _is_moment = re.compile(r"(\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}|\w{3,9} \d{1,2}, \d{4})(\b|T)").match
 _IDENTITIES = ("name", "your_name", "username", "email", "email_address", "code", "id")
@@ -41,18 +41,18 @@ def from_wide(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]
     voting = [name for name in chosen if name in free] or _vote_columns(table[plausible], by_observer)
     rest = [name for name in pd.Index(free).difference(voting, sort=False) if filled(table[name])]
     if voting and not (chosen or reading.layout):
-        _doubts.doubt_layout(table, rows_are, voting, rest, reading)
+        doubts.doubt_layout(table, rows_are, voting, rest, reading)
     if not voting:
         advice = f"Name them with --votes, or their words with --labels. For a row for each vote, give {LONG_ADVICE}."
         raise reading.refuse(f"holds no column of votes, which summaries are not (found: {listing(table)}). {advice}")
     if rows_are in roles:
-        table = table.drop(index=_doubts.summary_rows(as_text(table[roles[rows_are]]), table[voting], reading))
+        table = table.drop(index=doubts.summary_rows(as_text(table[roles[rows_are]]), table[voting], reading))
     numbers = to_votes(table[voting], reading).dropna(how="all")
     table = table.loc[numbers.index]
     if by_observer:
-        _doubts.doubt_positions(table, voting, rest, reading)
+        doubts.doubt_positions(table, voting, rest, reading)
     if not chosen and len(table):
-        _doubts.doubt_numbers(table, numbers.dropna(axis=1, how="all"), rest, by_observer, reading)
+        doubts.doubt_numbers(table, numbers.dropna(axis=1, how="all"), rest, by_observer, reading)
 
     about = reading.named(table)
     prefix = f"{reading.author} " if reading.author and by_observer else ""
@@ -74,7 +74,7 @@ def _rows_are_observers(table: pd.DataFrame, reading: Reading) -> bool:
     known = reading.headings("observer", "stimulus")
     key = known[0] if known else table.columns[0]
     rows = filled(table[key][:200])
-    headings = [name for name in reading.free(table) if name != key and not _names.cannot_be_stimulus(name)]
+    headings = [name for name in reading.free(table) if name != key and not naming.cannot_be_stimulus(name)]
     by_files = mostly(headings, is_picture) - mostly(rows, is_picture)
     by_headings = mostly(headings, like_a_stimulus) - mostly(headings, like_an_observer)
     advice = "If the rows are stimuli give --layout wide, and if observers --layout observer_rows."
@@ -84,7 +84,7 @@ def _rows_are_observers(table: pd.DataFrame, reading: Reading) -> bool:
         return "observer" in reading.roles
     if header_key(key) in ("student", "person", "pid") or (is_form(table) and min(by_files, by_headings) >= 0):
         return True
-    if by_files or by_headings or header_key(key) in _names.OF_STIMULI or mostly(rows, like_a_stimulus):
+    if by_files or by_headings or header_key(key) in naming.OF_STIMULI or mostly(rows, like_a_stimulus):
         return (by_files or by_headings) > 0
     if not mostly(rows, like_an_observer):
         reading.remarks.append(f"That the rows are stimuli is a guess. {advice}")
@@ -104,19 +104,19 @@ def _column_of_names(table: pd.DataFrame, chosen: list[str], by_observer: bool, 
     if pictures or not free:
         return pictures[0] if pictures else None
     first, cells = free[0], filled(table[free[0]])
-    is_like_the_rest = first in _names.numbered_series(free) or is_picture(first)
+    is_like_the_rest = first in naming.numbered_series(free) or is_picture(first)
     if not all(map(is_number, cells)):
         return None if is_like_the_rest and mostly(cells, lambda cell: is_number(cell) or is_label(cell)) else first
-    values, is_unique = _doubts.as_numbers(table[first]), len(cells) == len(table)
+    values, is_unique = doubts.as_numbers(table[first]), len(cells) == len(table)
     problem = f"the numbers under {first} seem to be names. If they are, give --column "
     problem += f"{'observer' if by_observer else 'stimulus'}={first}; if they are votes, --votes '*'."
     if is_like_the_rest:
         if first == "column_1" and not chosen and len(values) > 2 and (values.diff()[1:] == 1).all():
             raise reading.refuse(problem)
         return None
-    if not (chosen or header_key(first) in (*_IDENTITIES, *_names.OF_STIMULI, "no", "nr", "index", "column_1")):
+    if not (chosen or header_key(first) in (*_IDENTITIES, *naming.OF_STIMULI, "no", "nr", "index", "column_1")):
         is_unlike_votes = values.is_monotonic_increasing or values.min() > 10 or len(values) > 5
-        are_names = bool(_names.numbered_series(free)) or (is_unique and is_unlike_votes)
+        are_names = bool(naming.numbered_series(free)) or (is_unique and is_unlike_votes)
         reading.doubt(f"{problem} For a row for each vote, give {LONG_ADVICE}.", certain=not are_names)
     return first
 
@@ -127,12 +127,14 @@ def _vote_columns(table: pd.DataFrame, by_observer: bool) -> list[str]:
     two_sided = {name for name in names if header_key(name) in ("min", "max", "minimum", "maximum")}
     if by_observer:
         two_sided |= {name for name in names if header_key(name) in ("median", "mean", "average")}
-        plain = [name for name in names if name not in two_sided and not _names.cannot_be_stimulus(name)]
+        plain = [name for name in names if name not in two_sided and not naming.cannot_be_stimulus(name)]
         pictures = set(filter(is_picture, plain))
         if len(pictures) >= max(2, len(plain) / 2):
-            return [name for name in plain if name in pictures or _names.words(name) & {"original", "ref", "reference"}]
+            return [name for name in plain if name in pictures or naming.words(name) & {"original", "ref", "reference"}]
+    elif names == ["Max"]:  # one person's own file
+        return names
     else:
-        plain = _names.observers_among([name for name in names if name not in two_sided])
-    numbers = table.apply(_doubts.as_numbers) if two_sided else table
-    taken = {*plain, *(name for name in two_sided if not _doubts.summarises(name, numbers[name], numbers[plain]))}
+        plain = naming.observers_among([name for name in names if name not in two_sided])
+    numbers = table.apply(doubts.as_numbers) if two_sided else table
+    taken = {*plain, *(name for name in two_sided if not doubts.summarises(name, numbers[name], numbers[plain]))}
     return [name for name in names if name in taken]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..._errors import IQAError, unknown, warn
 from ..tables import header_key
-from ._names import ROLES
+from .naming import ROLES
 
 LONG_ADVICE = "--column observer=NAME --column stimulus=NAME --column score=NAME"
 
@@ -68,14 +68,19 @@ class Reading:
         self.roles = {role: name for role, name in self.roles.items() if name not in given.values()} | given
         free = {header_key(name): name for name in self.free(table)}
         for role, aliases in ROLES.items():
-            for alias in filter(free.__contains__, [role, *aliases.split()]):
-                self.roles.setdefault(role, free[alias])
+            if found := [free[alias] for alias in (role, *aliases.split()) if alias in free]:
+                self.roles.setdefault(role, found[0])
 
     def free(self, table: pd.DataFrame) -> list[str]:
         return [name for name in table if name not in self.roles.values()]
 
     def headings(self, *roles: str) -> list[str]:
         return [self.roles[role] for role in roles if role in self.roles]
+
+    def without(self, table: pd.DataFrame, rows: pd.Series, what: str) -> pd.DataFrame:
+        if rows.any():
+            self.remarks.append(f"{what} are left out.")
+        return table[~rows]
 
     def named(self, table: pd.DataFrame) -> pd.DataFrame:
         """The columns that have a role, under their standard names."""

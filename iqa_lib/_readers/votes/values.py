@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..tables import MISSING, as_text, is_number, to_numbers
-from ._names import is_picture
-from ._reading import Reading, listing
+from .naming import is_picture
+from .reading import Reading, listing
 
 # The quality, impairment and comparison scales of ITU-R BT.500.
 _SCALES = [
@@ -90,6 +90,7 @@ def _meanings(cells: set[str], reading: Reading) -> dict[str, str]:
 def to_flags(column: pd.Series, reading: Reading) -> pd.Series:
     cells = as_text(column).str.lower()
     true, false = cells.isin(["true", "yes", "1", "1.0"]), cells.isin(["false", "no", "0", "0.0", ""])
-    for row in column.index[~true & ~false]:
+    if not (true | false).all():
+        row = (true | false).idxmin()
         raise reading.refuse(f"{column.name} is {column[row]!r}. Write true or false, or 1 or 0.", row)
     return true

@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from ..tables import as_text, header_key, is_number
-from ._names import cannot_be_stimulus, is_picture, words
-from ._reading import Reading, listing
+from .naming import cannot_be_stimulus, is_picture, words
+from .reading import Reading, listing
 
 _QUALTRICS_FIELDS = re.compile(
     r"(start|end|recorded)date|status|ipaddress|progress|duration.*|finished|responseset|recipient.*|external.*"
@@ -25,12 +25,6 @@ def unwrap_export(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if "workerid" in headings and {"hitid", "assignmentid"} & set(headings):
         return _mechanical_turk(table, headings, reading)
     return table
-
-
-def without(table: pd.DataFrame, rows: pd.Series, what: str, reading: Reading) -> pd.DataFrame:
-    if rows.any():
-        reading.remarks.append(f"{what} are left out.")
-    return table[~rows]
 
 
 def _qualtrics(table: pd.DataFrame, headings: dict[str, str], reading: Reading) -> pd.DataFrame:
@@ -51,10 +45,9 @@ def _qualtrics(table: pd.DataFrame, headings: dict[str, str], reading: Reading) 
         else:
             continue
         table = table.drop(index=row)
-    for name in filter(None, map(headings.get, ("status", "distributionchannel"))):
-        table = without(
-            table, as_text(table[name]).map(_is_trial_run).astype(bool), "Previews, tests and spam", reading
-        )
+    for key in {"status", "distributionchannel"} & set(headings):
+        is_trial_run = as_text(table[headings[key]]).map(_is_trial_run).astype(bool)
+        table = reading.without(table, is_trial_run, "Previews, tests and spam")
     wanted = reading.matching(table, [*reading.columns.values(), *reading.vote_columns])
     table = table.drop(columns=list(fields - {*wanted, *reading.roles.values()}))
     reading.find_roles(table)
@@ -89,10 +82,10 @@ def _jspsych(table: pd.DataFrame, headings: dict[str, str], reading: Reading) ->
     if re.search("button|likert", str(kinds)) and header_key(score) == "response":
         reading.remarks.append("jsPsych counts buttons from 0; --labels '0=1;1=2' and so on gives them other values.")
     is_trial &= table[kind].isin(kinds or table[kind])
-    for name in filter(None, map(headings.get, ("task", "phase", "block", "part", "test_part", "trial_part"))):
-        is_trial &= table[name].map(lambda cell: not words(cell) & {"practice", "training"})
+    for key in {"task", "phase", "block", "part", "test_part", "trial_part"} & set(headings):
+        is_trial &= table[headings[key]].map(lambda cell: not words(cell) & {"practice", "training"})
     table = table.assign(**{stimulus: shown, score: answers})
-    return without(table, ~is_trial, "Practice, and screens that rate no picture,", reading)
+    return reading.without(table, ~is_trial, "Practice, and screens that rate no picture,")
 
 
 def _mechanical_turk(table: pd.DataFrame, headings: dict[str, str], reading: Reading) -> pd.DataFrame:
@@ -104,6 +97,6 @@ def _mechanical_turk(table: pd.DataFrame, headings: dict[str, str], reading: Rea
             f"this batch of Mechanical Turk has {listing(inputs + answers)}. Say which to use: --column "
             f"observer={headings['workerid']} --column stimulus={inputs[0]} --column score={answers[0]}"
         )
-    for name in filter(None, [headings.get("assignmentstatus")]):
-        table = without(table, as_text(table[name]).str.lower() == "rejected", "Rejected assignments", reading)
+    if status := headings.get("assignmentstatus"):
+        table = reading.without(table, as_text(table[status]).str.lower() == "rejected", "Rejected assignments")
     return table

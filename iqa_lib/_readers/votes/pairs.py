@@ -5,12 +5,13 @@ import re
 import pandas as pd
 
 from ..tables import MISSING, as_text, header_key, is_number, to_numbers
-from ._names import SHOWN, words
-from ._reading import Reading, listing
-from ._values import filled, plain, to_flags, to_votes
+from .naming import SHOWN, words
+from .reading import Reading, listing
+from .values import filled, plain, to_flags, to_votes
 
 _TIES = {"tie", "tied", "draw", "equal", "same", "both", "neither", "no preference", "no difference", "="}
 _SIDES = {"a": "b", "1": "2", "left": "right", "l": "r", "first": "second", "arrowleft": "arrowright"}
+_like_a_grade = re.compile(r"(?i)[-−]\d|(much |slightly )?(worse|better)$").match
 _COUNTS = r"((n|num|number|no|total)_?(of_)?)?(counts?|wins|times|votes)|(vote|win)_?count|n|freq(uency)?|anzahl"
 
 
@@ -69,10 +70,10 @@ def from_pairs(table: pd.DataFrame, sides: list[str], reading: Reading) -> tuple
     if (scores < 0).any() and sides[1] != "other":
         swap = f"--column stimulus={sides[1]} --column other={sides[0]}"
         reading.doubt(f"a positive grade is taken to mean that {sides[0]} is the better. If it is not, give {swap}.")
-    for name in [name for name in reading.free(table) if re.fullmatch(_COUNTS, header_key(name))][:1]:
-        counts = to_numbers(table[name])
-        if (counts.diff() == 1).mean() > 0.6 and table[sides].duplicated().any():  # it numbers the trials
-            continue
+    name = next((name for name in reading.free(table) if re.fullmatch(_COUNTS, header_key(name))), None)
+    counts = to_numbers(table[name]) if name else None
+    # A count that rises by one from row to row numbers the trials.
+    if counts is not None and not ((counts.diff() == 1).mean() > 0.6 and table[sides].duplicated().any()):
         if not ((counts >= 0) & (counts % 1 == 0)).all() or counts.sum() > 1e7:
             raise reading.refuse(f"{name} does not hold numbers of votes. Correct it, or give --ignore {name}.")
         # With observers named, a row is usually one vote.
@@ -93,9 +94,7 @@ def _first_was_chosen(table: pd.DataFrame, sides: list[str], outcome: str, readi
     is_documented = header_key(outcome) == "is_a_selected" or (outcome, sides[1]) == ("score", "other")
     if is_score and said <= {"0", "1", "0.5", "0.0", "1.0"} and not (reading.labels or is_documented):
         reading.doubt(f"1 under {outcome} is taken as a win for {sides[0]}. If it is not, give the values: {labels}.")
-    is_graded = any(
-        re.match(r"[-−]\d|(much |slightly )?(worse|better)$", cell, re.I) for cell in said - {*first, *second}
-    )
+    is_graded = any(map(_like_a_grade, said - {*first, *second}))
     if reading.labels or is_graded or (is_score and all(map(is_number, said))):
         return to_votes(table[[outcome]], reading).iloc[:, 0]
     meanings = dict.fromkeys(_TIES, 0.5)

@@ -1,4 +1,4 @@
-"""Signs that the cells of a wide table are not all votes, or not votes on what their headings name."""
+"""Signs that the cells of a table are not all votes, or not votes on what their headings name."""
 
 import re
 import shlex
@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..tables import as_text, header_key, is_number
-from . import _names
-from ._names import is_picture, numbered_series, words
-from ._reading import LONG_ADVICE, Reading, listing
-from ._values import filled, is_label
+from . import naming
+from .naming import is_picture, like_a_stimulus, like_an_observer, numbered_series, words
+from .reading import LONG_ADVICE, Reading, listing
+from .values import filled, is_label
 
 _STATISTICS = {"average": "mean", "minimum": "min", "maximum": "max", "sd": "std", "se": "sem", "n": "count"}
 _STATISTICS |= {name: name for name in ("mean", "median", "min", "max", "sum", "count", "var")}
@@ -36,11 +36,11 @@ def summarises(name: str, values: pd.Series, others: pd.DataFrame) -> bool:
 
 def summary_rows(names: pd.Series, cells: pd.DataFrame, reading: Reading) -> list[object]:
     """Where a row stands does not matter. "median" can be a filter and SD a person, so their numbers decide."""
-    is_personal = names.map(header_key).isin([*_names.PERSONAL, "duration"])
-    odd = names[is_personal | names.map(lambda name: _names.is_summary(name) or header_key(name) in _STATISTICS)]
+    is_personal = names.map(header_key).isin([*naming.PERSONAL, "duration"])
+    odd = names[is_personal | names.map(lambda name: naming.is_summary(name) or header_key(name) in _STATISTICS)]
     numbers, found = cells.apply(as_numbers) if len(odd) else cells, []
     for row, name in odd.items():
-        is_plain = is_personal[row] or words(name) & {*_names.NEVER_NAMES, "total"} or len(words(name)) > 1
+        is_plain = is_personal[row] or words(name) & {*naming.NEVER_NAMES, "total"} or len(words(name)) > 1
         if is_plain or summarises(name, numbers.loc[row], numbers.drop(index=odd.index).T):
             reading.doubt(f"{name!r} looks like a summary or a note, and is left out. If it is not, rename it.", row)
             found.append(row)
@@ -57,7 +57,7 @@ def doubt_layout(table: pd.DataFrame, rows_are: str, voting: list[str], rest: li
         if (repeats & (as_text(table[scene]) == "")).any():
             raise reading.refuse(f"{scene} is empty where names repeat. Fill it in, or give --layout wide.")
     texts = [name for name in rest if not all(map(is_number, filled(table[name])))]
-    texts = [name for name in texts if not words(name) & _names.ABOUT_TRIALS]
+    texts = [name for name in texts if not words(name) & naming.ABOUT_TRIALS]
     is_series = numbered_series(voting) == voting and "column_2" not in table
     is_series |= len(voting) > 1 and all(map(is_picture, voting))
     places = [table.columns.get_loc(name) for name in voting]
@@ -71,12 +71,10 @@ def doubt_layout(table: pd.DataFrame, rows_are: str, voting: list[str], rest: li
     if is_named and not is_series and places[0] < table.columns.get_loc(key[0]) < places[-1]:
         raise reading.refuse(f"there are numbers on both sides of {key[0]}, {advice}, or --votes.")
     rivals = [name for name in rest if header_key(name) == "quality" or name in texts]
-    is_lone = len(voting) == 1 and not any(f(voting[0]) for f in (is_picture, _names.like_a_stimulus))
+    is_lone = len(voting) == 1 and not any(f(voting[0]) for f in (is_picture, like_a_stimulus, like_an_observer))
     for name in rivals:
         names_pictures = rows_are == "observer" and any(map(is_picture, filled(table[name])))
-        if names_pictures or (
-            is_lone and not _names.like_an_observer(voting[0]) and not _names.cannot_be_stimulus(name)
-        ):
+        if names_pictures or (is_lone and not naming.cannot_be_stimulus(name)):
             raise reading.refuse(f"it has a column {name} beside its votes, {advice}, or --votes.")
 
 
@@ -89,13 +87,13 @@ def _meet_once(names: pd.DataFrame) -> bool:
 
 def doubt_positions(table: pd.DataFrame, voting: list[str], rest: list[str], reading: Reading) -> None:
     """In a Latin square, trial_1 is another picture for each observer."""
-    rated = [name for name in voting if words(name) & _names.RATED]
-    others = rest + [name for name in voting if rated and not words(name) & _names.RATED]
+    rated = [name for name in voting if words(name) & naming.RATED]
+    others = rest + [name for name in voting if rated and not words(name) & naming.RATED]
     varying = [name for name in others if len(filled(table[name])) > 1]
-    shown = [name for name in varying if words(name) & _names.SHOWN or any(map(is_picture, filled(table[name])))]
-    shown = [name for name in shown if not words(name) & _names.ABOUT_TRIALS]
-    orders = [name for name in varying if words(name) & _names.ORDERS]
-    by_position = _names.mostly(voting, lambda name: words(name) & _names.POSITIONS and not is_picture(name))
+    shown = [name for name in varying if words(name) & naming.SHOWN or any(map(is_picture, filled(table[name])))]
+    shown = [name for name in shown if not words(name) & naming.ABOUT_TRIALS]
+    orders = [name for name in varying if words(name) & naming.ORDERS]
+    by_position = naming.mostly(voting, lambda name: words(name) & naming.POSITIONS and not is_picture(name))
     if shown or by_position or (orders and not any(map(is_picture, voting))):
         evidence = f", as {listing(shown or orders, 3)} suggests" if shown or orders else ""
         is_certain = len(shown) == len(rated) > 1 or bool(by_position and (shown or orders))
@@ -111,16 +109,17 @@ def doubt_numbers(
 ) -> None:
     if not by_observer:
         _doubt_counts(table, numbers, rest, reading)
-    for name, sign, certain in _odd_columns(numbers, by_observer):
-        advice = f"If it holds no votes, give --ignore {shlex.quote(name)}. If it does, --votes says so."
-        reading.doubt(f"the column {name} {sign}. {advice}", certain=certain)
-    for row, sign, _ in _out_of_line(numbers.T) if numbers.shape[1] > 1 else ():
-        reading.doubt(f"this row {sign}. If it holds no votes, delete it.", row)
+    if numbers.shape[1] > 1:
+        for name, sign, certain in _odd_columns(numbers, by_observer):
+            advice = f"If it holds no votes, give --ignore {shlex.quote(name)}. If it does, --votes says so."
+            reading.doubt(f"the column {name} {sign}. {advice}", certain=certain)
+        for row, sign, _ in _out_of_line(numbers.T):
+            reading.doubt(f"this row {sign}. If it holds no votes, delete it.", row)
     for name in rest:
         values = as_numbers(table[name]).dropna()
         is_on_scale = values.nunique() > 1 and values.between(numbers.min(axis=None), numbers.max(axis=None)).any()
         may_be_initials = len(name) == 2 and name.isupper() and not (values % 1).any()  # SD, in whole numbers
-        if is_on_scale and (may_be_initials or not (_names.is_summary(name) or header_key(name) in _STATISTICS)):
+        if is_on_scale and (may_be_initials or not (naming.is_summary(name) or header_key(name) in _STATISTICS)):
             reading.doubt(f"the column {name} is left out for its heading. If it holds votes, name them with --votes.")
 
 
@@ -129,20 +128,19 @@ def _doubt_counts(table: pd.DataFrame, numbers: pd.DataFrame, rest: list[str], r
     headings, cells, sums = list(numbers), numbers.to_numpy(), numbers.sum(axis=1)
     names = {name for key in reading.headings("stimulus") for name in table[key]}
     has_own_names = names == set(headings) and not all(map(is_number, headings))
-    if len(cells) == len(headings) > 1 and (
-        has_own_names or (len(cells) > 2 and not np.nan_to_num(cells.diagonal()).any())
-    ):
+    is_square = len(cells) == len(headings) > 1
+    if is_square and (has_own_names or (len(cells) > 2 and not np.nan_to_num(cells.diagonal()).any())):
         games = (cells + cells.T)[np.triu_indices(len(cells), 1)]
         advice = "List wins under winner, loser and count. If the cells are ratings, give --votes '*'."
         certain = (games > 0).all() and ((cells.diagonal() == 0).all() or len(set(games)) == 1)
         reading.doubt(f"it looks like a matrix of wins, and wins are not ratings. {advice}", certain=certain)
-    if not 2 <= len(headings) <= 11 or (cells < 0).any() or not sums.any() or _names.like_an_observer(headings[0]):
+    if not 2 <= len(headings) <= 11 or (cells < 0).any() or not sums.any() or like_an_observer(headings[0]):
         return
-    are_labels = all(is_label(name) or (words(name) and words(name) <= _names.GRADES) for name in headings)
+    are_labels = all(is_label(name) or (words(name) and words(name) <= naming.GRADES) for name in headings)
     are_numbers = all(re.fullmatch(r"(c|n|count|votes)?[\W_]*[\d.]+", name, re.I) for name in headings)
     has_zeros = (cells == 0).mean() >= 0.1 and np.nanmax(cells) > 1
     spread = np.ptp(sums.to_numpy()) / sums.mean() if len(numbers.drop_duplicates()) > 1 else np.inf
-    are_counted = any((as_numbers(table[name]) == sums).all() for name in rest if words(name) & _names.HEAD_COUNTS)
+    are_counted = any((as_numbers(table[name]) == sums).all() for name in rest if words(name) & naming.HEAD_COUNTS)
     signs = [are_numbers, has_zeros, spread < 0.2, spread == 0]
     if are_labels or are_counted or sum(signs) > 1:
         problem = f"the columns {listing(headings)} seem to count how many chose each grade, and counts are not votes"
@@ -151,24 +149,22 @@ def _doubt_counts(table: pd.DataFrame, numbers: pd.DataFrame, rest: list[str], r
 
 
 def _odd_columns(numbers: pd.DataFrame, by_observer: bool) -> Iterator[tuple[str, str, bool]]:
-    if numbers.shape[1] < 2:
-        return
     for name, sign, certain in _out_of_line(numbers):
         yield name, sign, certain and not by_observer
-    series, is_rough = numbered_series(list(numbers)), ~(numbers * 2 % 1).any()
+    series, has_fractions = numbered_series(list(numbers)), (numbers * 2 % 1).any()
     is_series = len(series) > numbers.shape[1] / 2
-    others = numbers.drop(columns=series if is_series and "column_2" not in numbers else [])
-    stays_low = (others.abs().max() <= 10) & (numbers.median(axis=None) > 25) & (len(numbers) > 2)
-    signs = {
-        f"is not named like {listing(series[:2])}": ~others.columns.isin(series) & is_series,
-        "has fractions where most have none": ~is_rough[others.columns] & (is_rough.mean() >= 0.5),
-        "stays within 10 where the others go far beyond": stays_low & (not by_observer),
-        "is the same in every row, or counts them": others.diff()[1:].agg(["min", "max"]).nunique().eq(1)
-        & (len(numbers) > 3),
-    }
-    for name, found in pd.DataFrame(signs, others.columns).iterrows():
-        if found.any():
-            yield str(name), str(found.idxmax()), False
+    most_go_high = not by_observer and len(numbers) > 2 and numbers.median(axis=None) > 25
+    for name, column in numbers.items():
+        if is_series and name not in series:
+            yield name, f"is not named like {listing(series[:2])}", False
+        elif is_series and "column_2" not in numbers:
+            continue  # its heading vouches for it
+        elif has_fractions[name] and has_fractions.mean() <= 0.5:
+            yield name, "has fractions where most have none", False
+        elif most_go_high and column.abs().max() <= 10:
+            yield name, "stays within 10 where the others go far beyond", False
+        elif len(column) > 3 and column.diff().nunique() == 1:
+            yield name, "is the same in every row, or counts them", False
 
 
 def _out_of_line(numbers: pd.DataFrame) -> Iterator[tuple[str, str, bool]]:
@@ -185,3 +181,21 @@ def _out_of_line(numbers: pd.DataFrame) -> Iterator[tuple[str, str, bool]]:
             yield name, "is the mean of the others", False
         for name in tops.index[(2 * numbers).sub(numbers.sum(axis=1), axis=0).abs().lt(0.051).all()]:
             yield name, "is the sum of the others", len(numbers) > 3
+
+
+def doubt_missing_codes(scores: pd.Series, reading: Reading) -> None:
+    """Statistics programs write 99 or -999 where nobody answered. Among a few low votes, 99 can be a vote.
+
+    A slip such as 44 for 4, or -1 on a scale from 1, stands apart from the other votes too.
+    """
+    is_code = scores.abs().isin([99, 999, 9999])
+    real = scores[~is_code].reset_index(drop=True)
+    for code in scores[is_code].unique() if len(real) > 2 else ():
+        if abs(code) > 9 * real.abs().max() or code < 0 <= real.min():
+            problem = f"{code:g} looks like a code for no answer, among votes from {real.min():g} to {real.max():g}"
+            advice = "Empty those cells. If it is a vote, say what a row is with --layout."
+            reading.doubt(f"{problem}. {advice}", certain=code != 99 or len(real) > 10)
+    strays = real[(real > 10) | (real == -1)]
+    rest = real.drop(index=strays.index)
+    if 0 < len(strays) < len(rest) / 4 and rest.between(1, 9).all() and "other" not in reading.roles:
+        reading.doubt(f"{strays.iloc[0]:g} lies off the scale of the other votes. If it is no vote, empty its cells.")

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from ..tables import to_numbers
-from ._names import ABOUT_TRIALS, CONDITIONS, is_picture, is_summary, mostly, words
-from ._reading import Reading
-from ._values import filled, plain, to_votes
+from .naming import ABOUT_TRIALS, CONDITIONS, is_picture, is_summary, mostly, words
+from .reading import Reading
+from .values import filled, plain, to_votes
 
 _PRACTICE = ("practice", "training", "warmup", "warm-up", "dummy")
 
@@ -13,11 +13,10 @@ _PRACTICE = ("practice", "training", "warmup", "warm-up", "dummy")
 def from_long(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]:
     roles, shown = reading.roles, reading.headings("scene", "question", "stimulus")
     roles.pop("winner", None)
-    is_one_persons = (reading.layout or reading.export_layout) == "long" or (
-        reading.author and shown and not table.duplicated(shown).any()
-    )
+    is_own_file = reading.author and shown and not table.duplicated(shown).any()
+    is_one_persons = is_own_file or (reading.layout or reading.export_layout) == "long"
     reading.require(("stimulus", "score") if is_one_persons else ("observer", "stimulus", "score"), table)
-    for summary in filter(is_summary, () if reading.layout or "observer" in roles else table):
+    if not reading.layout and "observer" not in roles and (summary := next(filter(is_summary, table), None)):
         advice = "Move it away from the votes. If it is one observer's votes, give --layout long."
         raise reading.refuse(f"with {summary} and no observers, it seems to hold results. {advice}")
     votes = reading.named(table).assign(score=to_votes(table[[roles["score"]]], reading).iloc[:, 0])

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..tables import MISSING, below_header, decode, find_header, header_key, is_number, read_rows
-from ._names import KNOWN_HEADERS, OF_STIMULI, is_picture, stem
-from ._reading import Reading
-from ._values import is_label
+from ..tables import MISSING, below_header, decode, find_header, header_key, is_number, read_bytes, read_rows
+from .naming import KNOWN_HEADERS, OF_STIMULI, is_picture, stem
+from .reading import Reading
+from .values import is_label
 
 
 def read_file(path: Path, reading: Reading) -> pd.DataFrame:
@@ -26,11 +26,10 @@ def read_file(path: Path, reading: Reading) -> pd.DataFrame:
         raise reading.refuse("questions of this Google form share a title. Put a picture's name over each column.")
     if "Collector ID" in rows[top] and rows[top + 1 :] and not rows[top + 1][0]:
         raise reading.refuse("SurveyMonkey wrote two header rows. Keep one, with a picture's name over each column.")
-    if (
-        (matches > 1 or _is_header(rows[top], rows[top + 1 : top + 201], reading))
-        if reading.header is None
-        else reading.header
-    ):
+    has_header = reading.header
+    if has_header is None:
+        has_header = matches > 1 or _is_header(rows[top], rows[top + 1 : top + 201], reading)
+    if has_header:
         return below_header(rows, top, path)
     reading.remarks.append("There is no header, so the columns are called column_1, column_2 and so on.")
     header = [f"column_{k + 1}" for k in range(max(map(len, rows)))]
@@ -69,17 +68,13 @@ def _is_header(row: list[str], below: list[list[str]], reading: Reading) -> bool
 
 
 def _read_records(path: Path, reading: Reading) -> pd.DataFrame:
+    content, is_live = read_bytes(path), "subjectscores" in path.name.lower()
     try:
-        content = path.read_bytes()
-        is_live = "subjectscores" in path.name.lower()
         records = _live_release_1(content, path) if is_live else _json_records(json.loads(decode(content, path)))
         rows = [{key: v if isinstance(v, str) else json.dumps(v) for key, v in row.items()} for row in records]
-    except OSError as error:
-        raise reading.refuse(f"cannot be read ({error.strerror}). Check the path.") from error
     except json.JSONDecodeError as error:
-        raise reading.refuse(
-            f"this is no valid JSON ({error}). Correct it, or save the votes as JSON or CSV."
-        ) from error
+        advice = "Correct it, or save the votes as JSON or CSV."
+        raise reading.refuse(f"this is no valid JSON ({error}). {advice}") from error
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         formats = "jsPsych's JSON, a JSON dataset of sureal's with votes under os, or LIVE Release 1's raw scores"
         raise reading.refuse(f"this is not {formats}. Save it as CSV, with observer, stimulus and score.") from error
@@ -96,15 +91,11 @@ def _json_records(data: Any) -> Iterator[dict[str, Any]]:
     originals = {video["content_id"]: video for video in data.get("ref_videos", ())}
     for video in data["dis_videos"]:
         original, votes = originals.get(video.get("content_id"), {}), video["os"]
+        stimulus = video.get("path") or video["asset_id"]
         about = {"scene": original.get("content_name", ""), "reference": original.get("path", "")}
         for observer, repeats in votes.items() if isinstance(votes, dict) else enumerate(votes, start=1):
             for score in repeats if isinstance(repeats, list) else [repeats]:
-                yield {
-                    "observer": observer,
-                    "stimulus": video.get("path") or video["asset_id"],
-                    "score": score,
-                    **about,
-                }
+                yield {"observer": observer, "stimulus": stimulus, "score": score, **about}
 
 
 def _live_release_1(content: bytes, path: Path) -> Iterator[dict[str, Any]]:

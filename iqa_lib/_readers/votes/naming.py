@@ -59,6 +59,7 @@ _NOT_OBSERVERS = _set("""time date index order width height size bytes kb bpp bi
 _SETTINGS = _set("id no nr quality level strength severity distortion noise blur jpeg compression ratio scale q")
 _SETTINGS_ALONE = PERSONAL | _set("trial session block round repeat repetition group zeit temps tiempo tempo")
 _NOT_STIMULI = _set("sex email mail consent glasses vision eyesight expertise nationality browser ip")
+_NOT_STIMULI |= NEVER_NAMES | _ASIDES | PERSONAL
 _FORM_FIELDS = _set("""id no nr name time date start end completion last modified submitted group class year years old
     session seat device screen monitor display distance experience username user student code number first status
     progress finished language points index order what is your are you how in please enter viewing size cm inches of
@@ -72,6 +73,7 @@ _TIMERS_AND_MARKS = re.compile(
 is_picture = re.compile(
     r"(?i)\.(png|jpe?g|jp2|jxl|bmp|tiff?|gif|webp|avif|heic|p[pg]m|exr|yuv|y4m|avi|mp4|mov|mkv)\b"
 ).search
+_like_a_full_name = re.compile(r"[A-Z][a-z]*([ -][A-Za-z][a-z]*)+").fullmatch
 like_a_stimulus = re.compile(r"(?i)(img|image|pic|picture|photo|stim|stimulus|pvs|video|clip|q)[\W_]*\d|.*[?\]]$").match
 like_an_observer = re.compile(
     r"(?i)(o|p|s|r|obs|observer|sub|subj|subject|user|rater|participant|viewer|worker|student)[\W_]*\d+|\S+@\S+\.\w+"
@@ -115,9 +117,7 @@ def observers_among(names: Sequence[str]) -> list[str]:
         people |= surnames
 
     def is_plain(name: str) -> bool:
-        is_full_name = (
-            re.fullmatch(r"[A-Z][a-z]*([ -][A-Za-z][a-z]*)+", name) and words(name) - _NOT_OBSERVERS - _FILLERS
-        )
+        is_full_name = _like_a_full_name(name) and words(name) - _NOT_OBSERVERS - _FILLERS
         telling = words(name) - (_set("n se ms ci sum low high won rank") if is_full_name else set())
         return not (telling & _NOT_OBSERVERS or is_summary(name) or header_key(name) in ("votes", "ratings"))
 
@@ -134,7 +134,5 @@ def observers_among(names: Sequence[str]) -> list[str]:
 def cannot_be_stimulus(name: str) -> bool:
     parts = words(name)
     is_field = bool(parts) and parts <= _FORM_FIELDS | ORDERS and "#" not in stem(name) and parts != {"first"}
-    is_aside = (
-        is_field or is_summary(name) or any(parts & kind for kind in (NEVER_NAMES, _ASIDES, PERSONAL, _NOT_STIMULI))
-    )
+    is_aside = is_field or is_summary(name) or bool(parts & _NOT_STIMULI)
     return bool(_TIMERS_AND_MARKS.search(name)) or (is_aside and not is_picture(name))
