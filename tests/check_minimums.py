@@ -21,7 +21,8 @@ SOME_OF_EACH = [
     "tests/metrics/test_tuned_kernels.py",
     "tests/reporting",
     "tests/subjective/test_analysis.py",
-    "tests/subjective/test_widget.py",
+    "tests/readers/test_vote_files.py",
+    "tests/rating/test_widget.py",
     "tests/test_kernel_cache.py",
     "tests/test_notebooks.py::test_a_quick_run_without_data_tests_no_paper",
 ]

@@ -31,6 +31,12 @@ def mean_points(votes: Source, *, abnormal: float = 0.01) -> pd.DataFrame:
     pandas.DataFrame
         scene, stimulus, score, the number of observers whose results were kept, and evidence.
 
+    References
+    ----------
+    .. [1] M. Ponomarenko, O. Ieremeiev, V. Lukin, K. Egiazarian, "An expandable image database for evaluation of
+       full-reference image visual quality metrics", Electronic Imaging, 2020, section "Linearization of MOS of
+       TID2013".
+
     Examples
     --------
     >>> votes = pd.DataFrame({"observer": list("wxyz"), "winner": list("aaab"), "loser": list("bbba")})
@@ -79,6 +85,12 @@ def to_calibrated_scale(points: Array, calibration_points: Array) -> Array:
     ndarray
         The "linearised MOS" of Ponomarenko et al. (2020), of the shape of ``points``.
 
+    References
+    ----------
+    .. [1] M. Ponomarenko, O. Ieremeiev, V. Lukin, K. Egiazarian, "An expandable image database for evaluation of
+       full-reference image visual quality metrics", Electronic Imaging, 2020, section "Linearization of MOS of
+       TID2013".
+
     Examples
     --------
     >>> to_calibrated_scale([4.5, 99], np.linspace(9, 0, 20)).round(6)
@@ -110,6 +122,12 @@ def calibrate_database(database: pd.DataFrame, votes: Source, *, abnormal: float
     -------
     pandas.DataFrame
         A database with the "linearised MOS" of Ponomarenko et al. (2020), and the evidence of the votes.
+
+    References
+    ----------
+    .. [1] M. Ponomarenko, O. Ieremeiev, V. Lukin, K. Egiazarian, "An expandable image database for evaluation of
+       full-reference image visual quality metrics", Electronic Imaging, 2020, section "Linearization of MOS of
+       TID2013".
 
     Examples
     --------

@@ -10,9 +10,9 @@ from .._database_table import make_database
 from .._errors import unknown
 from .._types import Array
 from ..databases import add_calibration_images
-from ..databases._building import Condition, build
+from ..databases._building import Condition, _then_jpeg, build
 from ..databases._demo import distort
-from ..images import RENDERINGS, blur, jpeg, noise, photograph, render
+from ..images import RENDERINGS, photograph, render
 
 _COLOUR_SCENES = ("astronaut", "cat", "coffee", "motorcycle", "rocket", "china", "flower", "tissue")
 _SIDE_BY_SIDE = (288, 384)  # three of these fit a laptop's screen
@@ -21,7 +21,30 @@ _SIDE_BY_SIDE = (288, 384)  # three of these fit a laptop's screen
 def class_stimuli(paper: str) -> pd.DataFrame:
     """The pictures that ``iqa study 02``, ``04`` or ``05`` shows, as a database without scores.
 
-    They are made from the bundled photographs, in the cache. The column `name` holds what the votes call them.
+    They are made from the bundled photographs, in the cache.
+
+    Parameters
+    ----------
+    paper
+        The design: "02", "04" or "05".
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each picture. The column `name` holds what the votes call it.
+
+    References
+    ----------
+    .. [1] S. Corchs, F. Gasparini, "A multidistortion database for image quality", CCIW 2017.
+    .. [2] M. Ponomarenko, O. Ieremeiev, V. Lukin, K. Egiazarian, "An expandable image database for evaluation of
+       full-reference image visual quality metrics", Electronic Imaging, 2020.
+    .. [3] N. Xu, Y. Zhu, M. R. Luo, X. Qu, "A comprehensive image quality dataset to compare no-reference and
+       with-reference image quality assessment".
+
+    Examples
+    --------
+    >>> class_stimuli("04")["name"].iloc[0]
+    'class04/astronaut/jp2k_1'
     """
     paper = paper_number(paper)
     table = _BUILDERS[paper]()
@@ -44,15 +67,10 @@ def paper_number(paper: object) -> str:
 def _multidistortion() -> pd.DataFrame:
     """Ten scenes, on a part of the paper's two grids that keeps their ends."""
     sigmas = {"blur_jpeg": (0.001, 0.66, 1.33, 2.66, 4), "noise_jpeg": (1, 3, 6, 10, 14)}
-
-    def apply(design: str, sigma: float, quality: int, image: Array, seed: int) -> Array:
-        first = blur(image, sigma) if design == "blur_jpeg" else noise(image, sigma, luminance=True, rng=seed)
-        return jpeg(first, quality)
-
     conditions = [
         Condition(
             {"distortion": design, "level": sigma, "sigma": sigma, "quality": quality},
-            partial(apply, design, sigma, quality),
+            partial(_then_jpeg, design, sigma, quality),
         )
         for design in sigmas
         for sigma, quality in product(sigmas[design], (100, 30, 10))

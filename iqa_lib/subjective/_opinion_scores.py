@@ -37,6 +37,12 @@ class OpinionScores:
         also called residual_se. model_se follows from the observers' inconsistencies alone.
     observers
         votes and rejected; and, where the method gives them, bias, inconsistency, outlier_share and asymmetry.
+
+    Examples
+    --------
+    >>> votes = pd.DataFrame({"image": ["a", "b"], "o1": [5, 2], "o2": [4, 1]})
+    >>> opinion_scores(votes).observers["votes"].to_dict()
+    {'o1': 2, 'o2': 2}
     """
 
     stimuli: pd.DataFrame
@@ -69,6 +75,13 @@ def opinion_scores(votes: Source, method: str = "mean", *, question: str | None 
     -------
     OpinionScores
         A table of the stimuli's scores, and one of the observers.
+
+    References
+    ----------
+    .. [1] S. Corchs, F. Gasparini, "A multidistortion database for image quality", CCIW 2017, Eq. 1-2.
+    .. [2] Recommendation ITU-R BT.500.
+    .. [3] Recommendation ITU-T P.913.
+    .. [4] Recommendation ITU-T P.910, Annex E.
 
     Examples
     --------
@@ -225,6 +238,11 @@ def observer_correlations(votes: Source, *, question: str | None = None) -> pd.D
         By observer: intra and inter, and the numbers of pairs behind them, intra_pairs and inter_pairs. With under
         three pairs, or constant votes, r is undefined and left empty.
 
+    References
+    ----------
+    .. [1] N. Xu, Y. Zhu, M. R. Luo, X. Qu, "A comprehensive image quality dataset to compare no-reference and
+       with-reference image quality assessment", Eq. 5.
+
     Examples
     --------
     >>> votes = pd.DataFrame({"image": list("abc"), "o1": [1, 2, 3], "o2": [1, 3, 2]})
@@ -261,6 +279,11 @@ def rescale_categories(scores: pd.Series) -> pd.Series:
     -------
     pandas.Series
         0 for -3, 0.4 for -1, 0.6 for +1 and 1 for +3.
+
+    References
+    ----------
+    .. [1] N. Xu, Y. Zhu, M. R. Luo, X. Qu, "A comprehensive image quality dataset to compare no-reference and
+       with-reference image quality assessment", section "Raw data processing".
 
     Examples
     --------

@@ -32,6 +32,12 @@ class NoiseDiscrimination(Protocol):
     size
         A patch's side, in pixels.
 
+    References
+    ----------
+    .. [1] M. Ponomarenko, O. Ieremeiev, V. Lukin, K. Egiazarian, "An expandable image database for evaluation of
+       full-reference image visual quality metrics", Electronic Imaging, 2020, section "Experimental estimation of
+       sensitivity of HVS to additive white Gaussian noise".
+
     Examples
     --------
     >>> len(NoiseDiscrimination())  # trials for each observer
@@ -81,6 +87,14 @@ class SwissTournament(Protocol):
         A database, or a table with the columns image, reference and scene.
     rounds
         How often each image is compared.
+
+    References
+    ----------
+    .. [1] N. Ponomarenko et al., "Image database TID2013: peculiarities, results and perspectives", Signal Processing:
+       Image Communication 30, 2015.
+    .. [2] M. Ponomarenko, O. Ieremeiev, V. Lukin, K. Egiazarian, "An expandable image database for evaluation of
+       full-reference image visual quality metrics", Electronic Imaging, 2020, section "Linearization of MOS of
+       TID2013".
 
     Examples
     --------
@@ -152,6 +166,11 @@ def replay_tournament(votes: Source, *, rounds: int = 9, rng: Seed = 0) -> pd.Da
     -------
     pandas.DataFrame
         observer, scene, stimulus, other, score and evidence, with a row for each game.
+
+    References
+    ----------
+    .. [1] N. Ponomarenko et al., "Image database TID2013: peculiarities, results and perspectives", Signal Processing:
+       Image Communication 30, 2015.
 
     Examples
     --------

@@ -40,6 +40,11 @@ def tournament_points(votes: Source) -> pd.DataFrame:
     pandas.DataFrame
         observer, scene, stimulus, wins, games, the points under score, and evidence.
 
+    References
+    ----------
+    .. [1] N. Ponomarenko et al., "Image database TID2013: peculiarities, results and perspectives", Signal Processing:
+       Image Communication 30, 2015.
+
     Examples
     --------
     >>> tournament_points(pd.DataFrame({"winner": list("aab"), "loser": list("bcc")}))["score"].tolist()
@@ -73,6 +78,14 @@ def pair_scale(votes: Source, model: str = "bradley_terry", *, prior: float = 0.
     pandas.DataFrame
         scene, stimulus, score, its standard error se, the 95% interval low and high, wins, comparisons and evidence.
         The errors come from the Fisher information, or for grades from the residuals.
+
+    References
+    ----------
+    .. [1] R. A. Bradley, M. E. Terry, "Rank analysis of incomplete block designs: I. The method of paired comparisons",
+       Biometrika 39, 1952.
+    .. [2] L. L. Thurstone, "A law of comparative judgment", Psychological Review 34, 1927.
+    .. [3] H. Scheffé, "An analysis of variance for paired comparisons", Journal of the American Statistical Association
+       47, 1952.
 
     Examples
     --------
@@ -183,6 +196,12 @@ def noise_decisions(votes: Source) -> pd.DataFrame:
     pandas.DataFrame
         variance, ratio, correct, trials, chance and evidence. `chance` is the count that guessing hardly exceeds:
         its mean plus three standard deviations, n / 2 + 3 √n / 2.
+
+    References
+    ----------
+    .. [1] M. Ponomarenko, O. Ieremeiev, V. Lukin, K. Egiazarian, "An expandable image database for evaluation of
+       full-reference image visual quality metrics", Electronic Imaging, 2020, section "Experimental estimation of
+       sensitivity of HVS to additive white Gaussian noise".
 
     Examples
     --------

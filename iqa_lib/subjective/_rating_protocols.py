@@ -46,6 +46,10 @@ class SingleStimulus(Protocol):
     with_references
         Also show each reference, unannounced, so that difference scores can be computed.
 
+    References
+    ----------
+    .. [1] S. Corchs, F. Gasparini, "A multidistortion database for image quality", CCIW 2017, section 2.
+
     Examples
     --------
     >>> len(SingleStimulus(["a.png", "b.png"]))  # trials for each observer
@@ -122,6 +126,11 @@ class CategoryRating(_WithRepeats):
     repeated
         The share of the images that each sitting shows twice, for the observer's agreement with themselves.
 
+    References
+    ----------
+    .. [1] N. Xu, Y. Zhu, M. R. Luo, X. Qu, "A comprehensive image quality dataset to compare no-reference and
+       with-reference image quality assessment", section "No-reference experiment".
+
     Examples
     --------
     >>> len(CategoryRating(["a.png", "b.png"], repeated=0.5))
@@ -162,6 +171,11 @@ class DifferenceRating(_WithRepeats):
         A database, or a table with the columns image and reference.
     repeated
         The share of the images that is shown twice.
+
+    References
+    ----------
+    .. [1] N. Xu, Y. Zhu, M. R. Luo, X. Qu, "A comprehensive image quality dataset to compare no-reference and
+       with-reference image quality assessment", section "With-reference experiment".
 
     Examples
     --------

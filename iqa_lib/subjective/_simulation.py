@@ -64,7 +64,7 @@ def estimate_observers(votes: Source, scale: tuple[float, float], *, question: s
     Parameters
     ----------
     votes
-        Ratings, as :func:`read_votes` takes them. The model is that of ITU-T P.910, Annex E.
+        Ratings, as :func:`read_votes` takes them.
     scale
         The lowest and the highest possible rating.
     question
@@ -73,6 +73,11 @@ def estimate_observers(votes: Source, scale: tuple[float, float], *, question: s
     Returns
     -------
     ObserverModel
+        The bias and the inconsistency as shares of the scale, their spread, and the lapses.
+
+    References
+    ----------
+    .. [1] Recommendation ITU-T P.910, Annex E.
 
     Examples
     --------

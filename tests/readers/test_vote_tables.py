@@ -62,6 +62,7 @@ def test_exports(iqa, command, expected, said):
 READ = [
     # A row for each stimulus
     ("image,Ann,Max / a,5,4 / b,1,2", AB),
+    ("image,Max / a,4.5 / b,1.5", AB),
     ("image,Ms Lee,Ann Low,Student,Se-yeon / a,5,4,3,6 / b,1,2,3,0", AB),
     ("image,src,hrc,ratings_1,ratings_2,votes / a,1,1,5,4,2 / b,1,2,1,2,2", AB),
     ("image,1,2 / a,5,4 / b,1,2", AB),
