@@ -6,11 +6,9 @@ Files are replaced in one step and carry a checksum, so runs can share a cache a
 import hashlib
 import io
 import os
-import time
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -21,26 +19,29 @@ from .._readers.images.pixels import load_stored, name_of
 from .._types import Array, ImageLike
 
 _READER_VERSION = 2  # raise it when the same file is read into other pixels
-_SETTLED = 3  # seconds; a file changed more recently could change again without its times showing it
 
 
 def cached(folder: Path, key: tuple[str, ...], compute: Callable[[], Array]) -> Array:
     """The vector stored under the key, or else the computed one, which is then stored."""
     name = hashlib.sha256(f"{_READER_VERSION} {key}".encode()).hexdigest()
     path = folder / "features" / name[:2] / name[2:]
-    values = _recall(path)
-    if values is None:
-        _remember(path, values := compute())
+    with suppress(OSError):
+        stored = path.read_bytes()
+        if len(stored) > 4 and stored[:4] == _checksum(path, stored[4:]):
+            return np.frombuffer(stored[4:], "<f8")
+    values = compute()
+    content = values.astype("<f8").tobytes()
+    try:
+        write_atomically(path, _checksum(path, content) + content)
+    except IQAError:
+        warn("The feature cache cannot be written, so results are not kept. Set IQA_CACHE to a writable folder.")
     return values
 
 
 def content_digest(image: ImageLike) -> str:
     if isinstance(image, str | os.PathLike):
-        with suppress(OSError):
-            s = Path(image).stat()
-            settled = time.time() - max(s.st_mtime, s.st_ctime) > _SETTLED
-            digest = _file_digest if settled else _file_digest.__wrapped__
-            return digest(Path(image).absolute(), (s.st_dev, s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns))
+        with suppress(OSError), Path(image).open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
     if isinstance(image, io.BytesIO):
         return hashlib.sha256(image.getvalue()).hexdigest()
     stored = load_stored(image, name_of(image), None)  # for a path, this says what is wrong with it
@@ -49,28 +50,5 @@ def content_digest(image: ImageLike) -> str:
     return hashlib.sha256(layout + stored.values.tobytes() + mask).hexdigest()
 
 
-@lru_cache(maxsize=2**15)
-def _file_digest(path: Path, state: tuple[int, ...]) -> str:
-    """Hashing takes as long as a fast metric, so it is done once for each state of a file."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def _checksum(path: Path, values: bytes) -> bytes:
     return zlib.crc32(path.name.encode() + values).to_bytes(4, "little")
-
-
-def _recall(path: Path) -> Array | None:
-    with suppress(OSError):
-        stored = path.read_bytes()
-        if len(stored) > 4 and stored[:4] == _checksum(path, stored[4:]):
-            return np.frombuffer(stored[4:], "<f8")
-    return None
-
-
-def _remember(path: Path, values: Array) -> None:
-    content = values.astype("<f8").tobytes()
-    try:
-        write_atomically(path, _checksum(path, content) + content)
-    except IQAError:
-        warn("The feature cache cannot be written, so results are not kept. Set IQA_CACHE to a writable folder.")

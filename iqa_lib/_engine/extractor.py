@@ -8,12 +8,13 @@ import numpy as np
 
 from .._errors import IQAError, unknown
 from .._types import Array
-from ..images._color import LUMAS
+from ..images._color import LUMAS, compact_grey, grey
 from ..metrics import Metric, get_metric
-from .maps import LOCAL_METRICS, local_values, on_pixel_grid
+from .maps import LOCAL_METRICS, on_pixel_grid
 from .picture import Picture
 
 _CENTRE = ("centre", "center")
+_Window = tuple[slice, slice]
 
 
 @dataclass(frozen=True)
@@ -67,15 +68,15 @@ class Extractor:
         return f"{self.metric.name} {self.metric.version} {sorted({**self.metric.options, **self.options}.items())}"
 
     def __call__(self, image: Picture, reference: Picture | None = None) -> Array:
-        metric, pictures = self.metric, self._pictures(image, reference)
-        planes, masked = self._planes(pictures), self.masked(pictures)
-        if not metric.needs_reference and _is_constant(planes[0]):
+        planes, masked = self._planes(image, reference)
+        if not self.metric.needs_reference and _is_constant(planes[0]):
             raise IQAError(f"{image.name}: is constant, so {self.title} has nothing to measure. Check the image.")
         if masked is not None:
             local = self._local_values(image, planes, masked)
-            return np.array([LOCAL_METRICS[metric.name].pool(local[~np.isnan(local)])])
+            _, pool = LOCAL_METRICS[self.metric.name]
+            return np.array([pool(local[~np.isnan(local)])])
         try:
-            values = np.atleast_1d(np.asarray(metric._function(*planes, **self._arguments), dtype=float))
+            values = np.atleast_1d(np.asarray(self.metric._function(*planes, **self._arguments), dtype=float))
         except IQAError as error:
             raise IQAError(f"{image.name}: {error}") from None
         if np.isnan(values).any():
@@ -86,56 +87,53 @@ class Extractor:
         """A value for each pixel of the image, masked where the score leaves it out."""
         if self.metric.name not in LOCAL_METRICS:
             raise IQAError(f"{self.metric.name} has no map. Choose from: {', '.join(LOCAL_METRICS)}.")
-        pictures = self._pictures(image, reference)
-        planes, masked = self._planes(pictures), self.masked(pictures)
+        planes, masked = self._planes(image, reference)
         inner = on_pixel_grid(self.metric.name, self._local_values(image, planes, masked), planes[0], self._arguments)
-        values, unscored = np.zeros(image.pixels().shape[:2]), np.ones(image.pixels().shape[:2], bool)
-        window = self.window(pictures)
+        values, unscored = np.zeros(image.pixels.shape[:2]), np.ones(image.pixels.shape[:2], bool)
+        _, window = self._windows(image, reference)[0]
         values[window], unscored[window] = inner.data, inner.mask if masked is None else inner.mask | masked
         return np.ma.masked_array(values, unscored)
 
-    def window(self, pictures: list[Picture], which: int = 0) -> tuple[slice, slice]:
-        """The rows and columns that are scored, in one of the pictures."""
-        heights, widths = zip(*(picture.pixels().shape[:2] for picture in pictures))
-        crops = self.crops
-        if len(set(zip(heights, widths))) > 1 and not crops.get("crop_to_common"):
-            raise _mismatch(*pictures)
-        height, width, border = min(heights), min(widths), int(crops.get("crop_border", 0))
-        least = self.metric.min_size + 2 * border
-        if min(height, width) < least:
-            cropped = f" with a border of {border} cropped" if border else ""
-            raise IQAError(
-                f"{pictures[0].name}: {width}x{height} is too small for {self.title}{cropped}. "
-                f"Use an image of at least {least}x{least} pixels."
-            )
-        top, left = ((heights[which] - height) // 2, (widths[which] - width) // 2) if self.centred else (0, 0)
-        return slice(top + border, top + height - border), slice(left + border, left + width - border)
-
-    def masked(self, pictures: list[Picture]) -> Array | None:
-        """The pixels of the window that either picture leaves out, if there are any."""
-        masks = [one.masked[self.window(pictures, k)] for k, one in enumerate(pictures) if one.masked is not None]
-        return np.logical_or.reduce(masks) if any(mask.any() for mask in masks) else None
+    def scored_pixels(self, image: Picture, reference: Picture | None = None) -> tuple[list[Array], Array | None]:
+        """The part that is scored of each picture in use, and what either masks of that part, if anything."""
+        windows = self._windows(image, reference)
+        masks = [picture.masked[window] for picture, window in windows if picture.masked is not None]
+        masked = np.logical_or.reduce(masks) if any(mask.any() for mask in masks) else None
+        return [picture.pixels[window] for picture, window in windows], masked
 
     @property
     def _arguments(self) -> dict[str, Any]:
         return {name: value for name, value in self.options.items() if name in self.metric._own_options}
 
-    def _pictures(self, image: Picture, reference: Picture | None) -> list[Picture]:
-        if not self.metric.needs_reference:
-            return [image]
-        if reference is None:
+    def _windows(self, image: Picture, reference: Picture | None) -> list[tuple[Picture, _Window]]:
+        """Each picture that the metric uses, with the rows and columns that are scored."""
+        if self.metric.needs_reference and reference is None:
             raise IQAError(f"{self.metric.name} compares with a reference image. Give one (reference=, or --ref).")
-        return [image, reference]
+        pictures = [image, reference] if reference and self.metric.needs_reference else [image]
+        shapes = [picture.pixels.shape[:2] for picture in pictures]
+        if shapes[0] != shapes[-1] and not self.crops.get("crop_to_common"):
+            raise _mismatch(*pictures)
+        height, width = map(min, zip(*shapes))
+        border = int(self.crops.get("crop_border", 0))
+        if min(height, width) < (least := self.metric.min_size + 2 * border):
+            cropped = f" with a border of {border} cropped" if border else ""
+            raise IQAError(
+                f"{image.name}: {width}x{height} is too small for {self.title}{cropped}. "
+                f"Use an image of at least {least}x{least} pixels."
+            )
+        corners = [((h - height) // 2, (w - width) // 2) if self.centred else (0, 0) for h, w in shapes]
+        windows = [np.s_[y + border : y + height - border, x + border : x + width - border] for y, x in corners]
+        return list(zip(pictures, windows))
 
-    def _planes(self, pictures: list[Picture]) -> list[Array]:
-        windows = [self.window(pictures, k) for k in range(len(pictures))]
-        # Were only the 8-bit one of a pair rounded, the rounding would count as error.
-        unrounded = len({picture.pixels().dtype for picture in pictures}) > 1
-        if self.metric.color or not self.luma:
-            planes = [picture.pixels(unrounded) for picture in pictures]
-        else:
-            planes = [picture.grey(self.luma, self.metric._takes_bytes, unrounded) for picture in pictures]
-        return [np.ascontiguousarray(plane[window]) for plane, window in zip(planes, windows)]
+    def _planes(self, image: Picture, reference: Picture | None) -> tuple[list[Array], Array | None]:
+        """The scored pixels in the form that the metric's function takes."""
+        planes, masked = self.scored_pixels(image, reference)
+        if planes[0].dtype != planes[-1].dtype:  # were only the 8-bit one's luma rounded, that would count as error
+            planes = [plane.astype(float, copy=False) for plane in planes]
+        if self.luma and not self.metric.color:
+            to_luma = compact_grey if self.metric._takes_bytes else grey
+            planes = [to_luma(plane, self.luma) for plane in planes]
+        return [np.ascontiguousarray(plane) for plane in planes], masked
 
     def _local_values(self, image: Picture, planes: list[Array], masked: Array | None) -> Array:
         name = self.metric.name
@@ -144,8 +142,11 @@ class Extractor:
                 f"{image.name}: {name} cannot leave out masked pixels, as {', '.join(LOCAL_METRICS)} can. "
                 "Crop the image, or score it without the mask."
             )
-        values = local_values(name, planes, masked, self._arguments)
-        if np.isnan(values).all():
+        planes = [plane.astype(float) for plane in planes]
+        for plane in () if masked is None else planes:
+            plane[masked] = np.nan
+        local_values, _ = LOCAL_METRICS[name]
+        if np.isnan(values := local_values(*planes, **self._arguments)).all():
             raise IQAError(f"{image.name}: the mask leaves no area wide enough for {name}. Widen it.")
         return values
 
@@ -160,7 +161,7 @@ def get_extractor(spec: str, **options: Any) -> Extractor:
 
 
 def _mismatch(image: Picture, reference: Picture) -> IQAError:
-    (height, width), (other_height, other_width) = (picture.pixels().shape[:2] for picture in (image, reference))
+    (height, width), (other_height, other_width) = image.pixels.shape[:2], reference.pixels.shape[:2]
     advice = "Give two images of one size."
     if (height, width) == (other_width, other_height):
         advice += " One may be turned: EXIF rotation is not applied."

@@ -4,7 +4,6 @@ Pixels that a mask leaves out are made NaN, which then spreads to every value th
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,27 +14,12 @@ from ..metrics._gmsd import gradient_similarity
 from ..metrics._psnr import decibels, squared_errors
 from ..metrics._ssim import ssim_map
 
-
-@dataclass(frozen=True)
-class LocalMetric:
-    """``values`` takes the metric's own arguments, and ``pool`` turns those that are not NaN into its score."""
-
-    values: Callable[..., Array]
-    pool: Callable[[Array], float]
-
-
-LOCAL_METRICS = {
-    "psnr": LocalMetric(squared_errors, lambda values: decibels(values.mean())),
-    "ssim": LocalMetric(ssim_map, np.mean),
-    "gmsd": LocalMetric(gradient_similarity, lambda values: values.std(ddof=1) if values.size > 1 else 0.0),
+# For each metric: its local values, which take the metric's own arguments, and how they are pooled into its score.
+LOCAL_METRICS: dict[str, tuple[Callable[..., Array], Callable[[Array], float]]] = {
+    "psnr": (squared_errors, lambda values: decibels(values.mean())),
+    "ssim": (ssim_map, np.mean),
+    "gmsd": (gradient_similarity, lambda values: values.std(ddof=1) if values.size > 1 else 0.0),
 }
-
-
-def local_values(metric: str, planes: list[Pixels], masked: Array | None, options: dict[str, Any]) -> Array:
-    planes = [plane.astype(float) for plane in planes]
-    for plane in () if masked is None else planes:
-        plane[masked] = np.nan
-    return LOCAL_METRICS[metric].values(*planes, **options)
 
 
 def on_pixel_grid(metric: str, values: Array, plane: Pixels, options: dict[str, Any]) -> np.ma.MaskedArray:

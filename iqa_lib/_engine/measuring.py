@@ -1,7 +1,7 @@
 """Features and scores of many images: measured on all cores and through the cache, or looked up."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,7 @@ from .._measurements.lookup import Quantity, features_of, is_stored, look_up, pr
 from .._types import Array, ImageLike
 from .cache import cached, content_digest
 from .extractor import Extractor
-from .picture import read_pair
+from .picture import Reading, read_pair
 from .scoring import Scorer
 from .workers import parallel_map
 
@@ -61,15 +61,14 @@ def _stored_scores(pairs: list[Pair], scorer: Scorer) -> Array:
 
 
 def _of_pair(pair: Pair, extractors: Sequence[Extractor], cache: Path | None, data_range: float | None) -> list[Array]:
-    image, reference = read_pair(*pair, data_range=data_range)
-    digests: dict[int, str] = {}
+    pictures = read_pair(*pair, Reading(data_range))
+    digest = lru_cache(lambda k: content_digest(pair[k]))
     parts = []
     for extractor in extractors:
         if cache is None or extractor.metric.version is None:
-            parts.append(extractor(image, reference))
+            parts.append(extractor(*pictures))
             continue
-        used = range(2 if extractor.metric.needs_reference and reference else 1)
-        digests |= {k: content_digest(pair[k]) for k in used if k not in digests}  # type: ignore[arg-type]
-        key = (extractor.identity, *(digests[k] for k in used), *([f"white {data_range}"] if data_range else []))
-        parts.append(cached(cache, key, partial(extractor, image, reference)))
+        used = range(2 if extractor.metric.needs_reference and pair[1] is not None else 1)
+        key = (extractor.identity, *map(digest, used), *([f"white {data_range}"] if data_range else []))
+        parts.append(cached(cache, key, partial(extractor, *pictures)))
     return parts

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,14 @@ from .._readers.images.pixels import load_stored, name_of, to_pixels
 from .._readers.images.ranges import DataRange, checked_range, keeps_own_range, white_for
 from .._readers.images.stored import Stored, Tags
 from .._types import Array, ImageLike, Pixels
-from ..images._color import compact_grey
+
+
+class Reading(NamedTuple):
+    """How images are read. If ``quiet``, a picture keeps its warnings for the caller to report."""
+
+    data_range: DataRange = None
+    max_megapixels: float | None = None
+    quiet: bool = False
 
 
 class Picture:
@@ -20,88 +28,57 @@ class Picture:
     ----------
     warnings, tags, masked
         Known once the pixels are: what reading had to assume, the file's tags, and which pixels to leave out.
-        A ``quiet`` picture keeps its warnings for the caller to report.
     """
 
-    def __init__(
-        self,
-        image: ImageLike,
-        role: str = "image",
-        *,
-        data_range: DataRange = None,
-        max_megapixels: float | None = None,
-        quiet: bool = False,
-    ) -> None:
-        self.name = name_of(image, role)
+    def __init__(self, image: ImageLike, reading: Reading | None = None, role: str = "image") -> None:
+        self.name, self._image, self._reading = name_of(image, role), image, reading or Reading()
         self.warnings: list[str] = []
         self.tags: Tags | None = None
         self.masked: Array | None = None
-        self._image, self._data_range, self._max_megapixels, self._quiet = image, data_range, max_megapixels, quiet
-        self._planes: dict[str, Array] = {}
+        self._pixels: Pixels | None = None
         self._decoded: Stored | None = None
 
     @property
     def _stored(self) -> Stored:
         # Python 3.11's cached_property has one lock for all instances, so threads would decode in turn.
         if self._decoded is None:
-            self._decoded = load_stored(self._image, self.name, self._max_megapixels)
+            self._decoded = load_stored(self._image, self.name, self._reading.max_megapixels)
         return self._decoded
 
-    def pixels(self, unrounded: bool = False) -> Pixels:
-        """With ``unrounded``, 8-bit pixels come as floats, whose luma is not rounded."""
-        if "pixels" not in self._planes:
-            self._planes["pixels"], warnings = to_pixels(self._stored, self._data_range, self.name)
-            self.tags, self.masked = self._stored.tags, self._stored.masked
-            self._decoded = None
+    @property
+    def pixels(self) -> Pixels:
+        if self._pixels is None:
+            self._pixels, warnings = to_pixels(self._stored, self._reading.data_range, self.name)
+            self.tags, self.masked, self._decoded = self._stored.tags, self._stored.masked, None
             self._report(warnings)
-        return self._planes["pixels"].astype(float, copy=False) if unrounded else self._planes["pixels"]
-
-    def grey(self, luma: str, compact: bool, unrounded: bool = False) -> Array:
-        if (key := f"grey {luma} {compact} {unrounded}") not in self._planes:
-            if compact:
-                self._planes[key] = compact_grey(self.pixels(unrounded), luma)
-            else:
-                self._planes[key] = self.grey(luma, True, unrounded).astype(float, copy=False)
-        return self._planes[key]
+        return self._pixels
 
     def _report(self, warnings: list[str]) -> None:
         self.warnings += warnings
-        for warning in () if self._quiet else warnings:
+        for warning in () if self._reading.quiet else warnings:
             warn(f"{self.name}: {warning}.")
 
     def _leave_out(self, masked: Array) -> None:
-        stored = self._stored
-        values = stored.values
+        values, own = self._stored.values, self._stored.masked
         if values.itemsize > 1:  # what lies under a mask may be NaN, or far out of range
             values = values.copy()
             values[masked] = values[~masked].max()
-        self._decoded = replace(
-            stored, values=values, masked=masked if stored.masked is None else masked | stored.masked
-        )
+        self._decoded = replace(self._stored, values=values, masked=masked if own is None else masked | own)
 
 
 def read_pair(
-    image: ImageLike,
-    reference: ImageLike | None,
-    mask: ImageLike | None = None,
-    *,
-    data_range: DataRange = None,
-    max_megapixels: float | None = None,
-    quiet: bool = False,
+    image: ImageLike, reference: ImageLike | None, reading: Reading, mask: ImageLike | None = None
 ) -> tuple[Picture, Picture | None]:
     """Nothing is decoded yet, unless a mask or a data_range must be fitted to the two."""
-
-    def picture(source: ImageLike, role: str) -> Picture:
-        return Picture(source, role, data_range=data_range, max_megapixels=max_megapixels, quiet=quiet)
-
-    first, second = picture(image, "image"), None if reference is None else picture(reference, "reference")
+    first, second = Picture(image, reading), None if reference is None else Picture(reference, reading, "reference")
     if mask is not None:
-        _apply_mask(mask, [first, second] if second else [first], max_megapixels)
-    if checked_range(data_range) and second:
+        _apply_mask(mask, [first, second] if second else [first], reading.max_megapixels)
+    if checked_range(reading.data_range) and second:
         with suppress(IQAError):  # the metric that needs the picture will say what is wrong with it
-            white = white_for(second._stored, data_range, second.name)
+            white = white_for(second._stored, reading.data_range, second.name)
             for one, other in (first, second), (second, first):
-                one._data_range = None if white and keeps_own_range(one._stored, other._stored, white) else white
+                keeps_own = white and keeps_own_range(one._stored, other._stored, white)
+                one._reading = reading._replace(data_range=None if keeps_own else white)
     return first, second
 
 

@@ -6,17 +6,15 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from .._errors import IQAError, warn
-from .._files import cache_folder
 from .._fusion.viewing import viewed_shape
 from .._readers.images.ranges import DataRange
 from .._types import Array, ImageLike, PathLike
 from ..images._color import LUMAS
 from ..metrics._metric import Metric
 from ..metrics._registry import get_metric
-from .cache import cached, content_digest
 from .doubts import doubts
 from .extractor import Extractor, get_extractor
-from .picture import Picture, read_pair
+from .picture import Picture, Reading, read_pair
 
 if TYPE_CHECKING:
     from ..learning import Model
@@ -32,6 +30,8 @@ class Diagnosis:
 
     Attributes
     ----------
+    score, higher_is_better
+        The value on the metric's own scale, and which way that runs.
     model
         The name of the model that gave the score; empty for a formula.
     distortions
@@ -60,7 +60,8 @@ class Scorer:
 
     @classmethod
     def of(cls, metric: str, model: ModelLike = None, **options: Any) -> "Scorer":
-        viewing = {"viewing_size": options.pop("viewing_size")} if _sets_viewing_size(metric, options) else {}
+        has_viewing_size = "viewing_size" in options and get_metric(metric).name == "fusion"
+        viewing = {"viewing_size": options.pop("viewing_size")} if has_viewing_size else {}
         extractor = get_extractor(metric, **options)
         if not extractor.metric.learned and model is None:
             return cls(extractor.metric, (extractor,), None)
@@ -71,10 +72,8 @@ class Scorer:
             raise IQAError(f"The model of {extractor.metric.name} fixes its options. Give them to `extract` only.")
         if viewing.get("viewing_size", "full") != "full" and loaded.inputs[0] not in _VIEWED:
             raise IQAError(f"The model {loaded.name} judges pixel by pixel. Leave the viewing size out.")
-        inputs = tuple(
-            get_extractor(spec, **extractor.crops, **(viewing if spec in _VIEWED else {})) for spec in loaded.inputs
-        )
-        return cls(extractor.metric, inputs, loaded)
+        inputs = (get_extractor(one, **extractor.crops, **(viewing if one in _VIEWED else {})) for one in loaded.inputs)
+        return cls(extractor.metric, tuple(inputs), loaded)
 
     @property
     def viewing_size(self) -> int | str | None:
@@ -104,38 +103,28 @@ class Scorer:
     def predict(self, features: Array) -> Array:
         return self.model.estimator.predict(features) if self.model else features[:, 0]
 
-    def __call__(self, image: Picture, reference: Picture | None = None) -> Diagnosis:
+    def __call__(self, image: Picture, reference: Picture | None = None) -> tuple[Diagnosis, list[str]]:
+        """The diagnosis, and its warnings one by one."""
         features = np.concatenate([extractor(image, reference) for extractor in self.extractors])[None]
         value = float(self.predict(features)[0])
         if np.isnan(value):
             raise IQAError(f"{image.name}: the model {self.model_name} gives NaN. It may be damaged; rebuild it.")
         estimator: Any = self.model.estimator if self.model else None
-        distortions, warnings = {}, doubts(self.extractors[0], image, reference)
+        distortions, warnings = {}, list(doubts(self.extractors[0], image, reference))
         if hasattr(estimator, "distortion_probabilities"):
             pairs = zip(estimator.distortions_, estimator.distortion_probabilities(features)[0].tolist())
             distortions = dict(sorted(pairs, key=lambda pair: -pair[1]))
         if hasattr(estimator, "is_unfamiliar") and estimator.is_unfamiliar(features)[0]:
             warnings.append("unlike anything the model was trained on; do not rely on this score")
-        warning = WARNING_SEPARATOR.join(warnings)
-        return Diagnosis(value, self.higher_is_better, self.model_name, distortions, warning, self._note_on(image))
+        warning, note = WARNING_SEPARATOR.join(warnings), self._note_on(image)
+        return Diagnosis(value, self.higher_is_better, self.model_name, distortions, warning, note), warnings
 
     def _note_on(self, image: Picture) -> str:
         if self.viewing_size is None:
             return self.note
-        shape = image.pixels()[self.extractors[0].window([image])].shape[:2]
-        height, width = viewed_shape(shape, self.viewing_size)
-        return "pixel by pixel" if (height, width) == shape else f"viewed at {width}x{height}"
-
-
-def _sets_viewing_size(metric: str, options: dict[str, Any]) -> bool:
-    return "viewing_size" in options and get_metric(metric).name == "fusion"
-
-
-def cached_fidelity(metric: str, pair: tuple[ImageLike, ImageLike]) -> float:
-    """A full-reference formula on (image, reference), through the same cache entries as ``extract_features``."""
-    extractor = get_extractor(metric)
-    key = (extractor.identity, *map(content_digest, pair))
-    return float(cached(cache_folder(), key, lambda: extractor(*read_pair(*pair)))[0])
+        (scored,), _ = self.extractors[0].scored_pixels(image)
+        height, width = viewed_shape(scored.shape[:2], self.viewing_size)
+        return "pixel by pixel" if (height, width) == scored.shape[:2] else f"viewed at {width}x{height}"
 
 
 def score(
@@ -154,7 +143,7 @@ def score(
     Parameters
     ----------
     metric
-        A name from ``iqa metrics``.
+        A name from ``iqa metrics``, which also gives each metric's paper.
     image, reference
         A path, an open file, a PIL image, an array or a tensor. Metrics that need no reference ignore it.
     model
@@ -185,9 +174,9 @@ def score(
     if mask is not None and "mask" in get_metric(metric).options:  # a registered function's own option
         options["mask"], mask = mask, None
     scorer = Scorer.of(metric, model, **options)
-    pictures = read_pair(image, reference, mask, data_range=data_range, max_megapixels=max_megapixels)
-    result = scorer(*pictures)
-    for warning in filter(None, result.warning.split(WARNING_SEPARATOR)):
+    pictures = read_pair(image, reference, Reading(data_range, max_megapixels), mask)
+    result, warnings = scorer(*pictures)
+    for warning in warnings:
         warn(f"{pictures[0].name}: {warning}.")
     return result.score
 
@@ -202,7 +191,18 @@ def quality_map(
     max_megapixels: float | None = None,
     **options: Any,
 ) -> np.ma.MaskedArray:
-    """Where an image differs from its reference. The arguments are those of :func:`score`.
+    """Where an image differs from its reference.
+
+    Parameters
+    ----------
+    metric
+        "psnr", "ssim" or "gmsd".
+    image, reference
+        A path, an open file, a PIL image, an array or a tensor.
+    mask
+        True or white at the pixels to score.
+    data_range, max_megapixels, **options
+        As for :func:`score`.
 
     Returns
     -------
@@ -211,6 +211,11 @@ def quality_map(
         "ssim", the local SSIM, whose mean is the score. For "gmsd", the similarity of gradients, whose standard
         deviation is the score; each value covers 2x2 pixels. What the score leaves out is masked: a cropped
         border, the rim where SSIM's window does not fit, and every window that touches a masked pixel.
+
+    References
+    ----------
+    Wang, Bovik, Sheikh and Simoncelli, "Image quality assessment: from error visibility to structural similarity",
+    IEEE Transactions on Image Processing 13(4), 2004, for the SSIM map. ``iqa metrics gmsd`` names GMSD's source.
 
     Examples
     --------
@@ -221,7 +226,7 @@ def quality_map(
     (True, 0.85)
     """
     extractor = get_extractor(metric, **options)
-    pictures = read_pair(image, reference, mask, data_range=data_range, max_megapixels=max_megapixels)
+    pictures = read_pair(image, reference, Reading(data_range, max_megapixels), mask)
     values = extractor.map(*pictures)
     for warning in doubts(extractor, *pictures):
         warn(f"{pictures[0].name}: {warning}.")
@@ -237,7 +242,16 @@ def diagnose(
     max_megapixels: float | None = None,
     **options: Any,
 ) -> Diagnosis:
-    """Score an image without a reference, and say what is probably wrong with it. The arguments are as for `score`.
+    """Score an image without a reference, and say what is probably wrong with it.
+
+    Parameters
+    ----------
+    image
+        A path, an open file, a PIL image, an array or a tensor.
+    metric
+        A metric that needs no reference. Only some, such as "fusion" and "biqi", tell distortions apart.
+    model, data_range, max_megapixels, **options
+        As for :func:`score`.
 
     Returns
     -------
@@ -247,10 +261,10 @@ def diagnose(
     Examples
     --------
     >>> from iqa_lib.images import blur, photograph
-    >>> next(iter(diagnose(blur(photograph("cat"), 3)).distortions))
+    >>> next(iter(diagnose(blur(photograph("cat"), 3), model="iqa-lib/pixels").distortions))
     'blur'
     """
-    return Scorer.of(metric, model, **options)(Picture(image, data_range=data_range, max_megapixels=max_megapixels))
+    return Scorer.of(metric, model, **options)(Picture(image, Reading(data_range, max_megapixels)))[0]
 
 
 def extract(
@@ -264,7 +278,18 @@ def extract(
 ) -> Array:
     """The features of a learned metric, by default as its authors' release computes them.
 
-    A metric that is a formula has one feature, its score. The arguments are those of :func:`score`.
+    A metric that is a formula has one feature, its score.
+
+    Parameters
+    ----------
+    metric
+        A name from ``iqa metrics``, which also gives each metric's paper.
+    image, reference
+        A path, an open file, a PIL image, an array or a tensor. Metrics that need no reference ignore it.
+    data_range, max_megapixels
+        As for :func:`score`.
+    **options
+        The metric's own, including those that ``score`` leaves to the model.
 
     Returns
     -------
@@ -277,5 +302,5 @@ def extract(
     >>> extract("biqi", photograph("cat"), wavelet="bior4.4").shape
     (18,)
     """
-    pictures = read_pair(image, reference, data_range=data_range, max_megapixels=max_megapixels)
+    pictures = read_pair(image, reference, Reading(data_range, max_megapixels))
     return get_extractor(metric, **options)(*pictures)

@@ -7,7 +7,6 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack
 from functools import lru_cache
-from itertools import islice
 from typing import Any, TypeVar
 
 import joblib
@@ -20,7 +19,6 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _PATIENCE = 2  # seconds before a progress bar appears
-_IN_FLIGHT = 1024  # inputs handed out at a time, which bounds memory on an endless stream
 
 
 class _Settings(threading.local):
@@ -43,6 +41,19 @@ def use_workers(workers: int = -1, scheduler: str | None = None) -> AbstractCont
     scheduler
         The address of a Dask scheduler, such as ``tcp://127.0.0.1:8786``. Needs the ``cluster``
         extra, and workers that see the images under the same paths.
+
+    Returns
+    -------
+    context manager
+        Leaving it restores the earlier choice.
+
+    Examples
+    --------
+    >>> from iqa_lib.evaluation import score_images
+    >>> from iqa_lib.images import photograph
+    >>> with use_workers(1):
+    ...     score_images([photograph("cat"), photograph("coins")], "immerkaer_noise", cache=False).shape
+    (2,)
     """
     if not isinstance(workers, int) or (workers < 1 and workers != -1):
         raise IQAError(f"workers is {workers!r}. Give a positive number, or -1 for all cores.")
@@ -74,30 +85,24 @@ def _keep_freed_memory() -> None:
 
 
 def parallel_map(
-    function: Callable[[T], R], inputs: Iterable[T], *, label: str, total: int | None = None, processes: bool = False
+    function: Callable[[T], R], inputs: Iterable[T], *, label: str, processes: bool = False
 ) -> Iterator[R]:
     """Yield the results in order, with a progress bar on a terminal or in a notebook, and never in a log.
 
     Threads suit the image kernels, which release the GIL; processes suit model fitting.
     """
-    if total is None and hasattr(inputs, "__len__"):
-        total = len(inputs)  # type: ignore[arg-type]
-    remaining = iter(inputs)
+    tasks = [joblib.delayed(function)(item) for item in inputs]
     _keep_freed_memory()
-    pool = joblib.Parallel(
-        n_jobs=_settings.workers, prefer="processes" if processes else "threads", return_as="generator"
-    )
+    pool = joblib.Parallel(_settings.workers, prefer="processes" if processes else "threads", return_as="generator")
     in_notebook = "ipykernel" in sys.modules
     shown_from = time.monotonic() + _PATIENCE if in_notebook or sys.stderr.isatty() else math.inf
-    bar, done = None, 0
+    bar = None
     # One BLAS thread a task: more would fight the other workers, and change the order of sums.
     with ExitStack() as bars, _thread_pools(len(sys.modules)).limit(limits=1):
-        while batch := list(islice(remaining, _IN_FLIGHT)):
-            for result in pool(joblib.delayed(function)(item) for item in batch):
-                done += 1
-                if bar is not None:
-                    bar.update()
-                elif time.monotonic() > shown_from:  # a bar with tqdm's own delay is drawn early by each printed line
-                    bar = tqdm(None, label, total, in_notebook, initial=done, mininterval=2 if in_notebook else 0.5)
-                    bars.enter_context(bar)
-                yield result
+        for done, result in enumerate(pool(tasks) if tasks else (), start=1):
+            if bar is not None:
+                bar.update()
+            elif time.monotonic() > shown_from:  # a bar with tqdm's own delay is drawn early by each printed line
+                bar = tqdm(None, label, len(tasks), in_notebook, initial=done, mininterval=2 if in_notebook else 0.5)
+                bars.enter_context(bar)
+            yield result

@@ -14,8 +14,10 @@ from .._pairing.partners import Match, Partners, Way
 from .._readers.images.folders import walk_images
 from .._readers.images.formats import not_read
 from ._map_files import MapFolder, location
-from ._output import Complaints, note
+from ._options import Format
+from ._output import Complaints, note, print_aligned
 
+_Lists = dict[Path, list[tuple[str, str]]]  # each table's images and references
 _LIST_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _LIST_COLUMNS = {
     "image": ("dis_img_path", "dist_name", "dist_img", "image_name", "filename", "file", "path", *sorted(OUTPUT_WORDS)),
@@ -55,11 +57,15 @@ def expand_wildcards(paths: list[Path]) -> list[Path]:
     return [match for path in paths for match in matches(path)]
 
 
-def read_lists(paths: list[Path], ref: Path | None) -> dict[Path, list[tuple[str, str]]]:
-    """The images and references in each table. Tables that a wildcard swept in among images are no lists."""
+def read_lists(paths: list[Path], ref: Path | None) -> _Lists:
+    """Tables that a wildcard swept in among images are no lists."""
     if not all(path.suffix.lower() in _LIST_SUFFIXES for path in paths):
         return {}
     return {path: _read_list(path, ref) for path in paths}
+
+
+def lists_references(lists: _Lists) -> bool:
+    return bool(lists) and all(pairs[0][1] for pairs in lists.values())
 
 
 def _read_list(path: Path, ref: Path | None) -> list[tuple[str, str]]:
@@ -92,44 +98,41 @@ class Inputs:
     """An image without its reference is reported, and kept for the metrics that need none."""
 
     def __init__(
-        self, ref: Path | None, mask: Path | None, pattern: str | None, maps: MapFolder | None, complaints: Complaints
+        self, paths: list[Path], lists: _Lists, ref: Path | None, mask: Path | None, pair: str | None, maps: Path | None
     ) -> None:
-        for option, path in ("--ref", ref), ("--mask", mask):
-            if path and not path.exists():
-                raise IQAError(f"{path}: no such file or folder. Give {option} one image, or the folder of them.")
-        if pattern and not (ref and ref.is_dir()):
+        _check_single("--ref", ref, paths, REFERENCE_WORDS)
+        _check_single("--mask", mask, paths, MASK_WORDS)
+        if pair and not (ref and ref.is_dir()):
             raise IQAError("--pair looks for references in a folder. Give that as --ref.")
-        self._ref, self._mask, self._maps, self._complaints = ref, mask, maps, complaints
-        self._pattern = Pattern(pattern) if pattern else None
-        self._references: Partners | None = None
+        self._ref, self._mask, self._pattern = ref, mask, Pattern(pair) if pair else None
+        self._references = (
+            Partners(ref, pattern=self._pattern) if ref and ref.is_dir() and not lists_references(lists) else None
+        )
         self._masks = Partners(mask, "mask", MASK_WORDS) if mask and mask.is_dir() else None
+        listed = [Path(image) for pairs in lists.values() for image, _ in pairs]
+        self.maps, self.complaints = MapFolder(maps, listed or paths) if maps else None, Complaints()
         self.found: list[Input] = []
         self.unread: Counter[str] = Counter()
         self._unpaired: list[str] = []
         self._left_out = self.failed = 0
-
-    def gather(self, paths: list[Path], lists: dict[Path, list[tuple[str, str]]]) -> None:
-        for option, path, words in ("--ref", self._ref, REFERENCE_WORDS), ("--mask", self._mask, MASK_WORDS):
-            if path and (swept := _swept_in(path, paths, words)):
-                folder = os.path.commonpath([path.absolute().parent, swept.absolute().parent])
-                raise IQAError(
-                    f"{option} takes one path, {path}, so {swept} would be scored as an image. If a wildcard gave "
-                    f"both, give their folder instead: {option} {os.path.relpath(folder)}"
-                )
-        if self._ref and self._ref.is_dir() and not (lists and all(pairs[0][1] for pairs in lists.values())):
-            self._references = Partners(self._ref, pattern=self._pattern)
         for given in paths:
-            for listed, reference in lists.get(given, ()):
-                self._add(Path(listed), Path(listed), Match(reference, Way.listed) if reference else None)
+            for name, reference in lists.get(given, ()):
+                self._add(Path(name), Path(name), Match(reference, Way.listed) if reference else None)
             for image in () if given in lists else self._images(given, alone=len(paths) == 1):
                 self._add(image, given, None)
         if not self.found and self._unpaired and self._pattern:
-            self._complaints.error(f"No name fits the pattern, such as {self._unpaired[0]}. Check --pair.")
-        elif not self.found and not self._complaints.errors:
-            self._complaints.error("All of these images are references or masks. Give the images to score.")
+            self.complaints.error(f"No name fits the pattern, such as {self._unpaired[0]}. Check --pair.")
+        elif not self.found and not self.complaints.errors:
+            self.complaints.error("All of these images are references or masks. Give the images to score.")
 
-    def close(self, compared: bool) -> None:
-        self._complaints.close()
+    def print_pairs(self, compared: bool, style: Format) -> None:
+        header = ["image", "reference", "paired_by", "mask"][: 4 if self._mask else 3]
+        pairs = [(one.image, one.reference, one.match and one.match.way, one.mask) for one in self.found]
+        print_aligned(header, [pair[: len(header)] for pair in pairs if pair[1] or not compared], style)
+
+    def close(self, compared: bool) -> int:
+        """Say what became of the files, and give the exit code."""
+        self.complaints.close()
         if self._left_out:
             note(f"Files left out because they are the references or masks: {self._left_out}.")
         if self.unread:
@@ -141,24 +144,25 @@ class Inputs:
             note("\n".join(account(pairs, self._unpaired, unused)))
         if self.failed:
             note(f"{self.failed} of {len(self.found)} images lack a score.")
+        return 1 if self.complaints.errors else 0
 
     def _images(self, given: Path, alone: bool) -> Iterator[Path]:
         """A file that was named is taken at its word, unless a wildcard has swept in the references too."""
         is_folder, found, left_out = given.is_dir(), 0, self._left_out
-        for image, unread_format in walk_images(given, self._complaints.error) if is_folder else [(given, "")]:
-            if is_folder and self._maps and self._maps.holds(image):
+        for image, unread_format in walk_images(given, self.complaints.error) if is_folder else [(given, "")]:
+            if is_folder and self.maps and self.maps.holds(image):
                 continue
             found += 1
             if (is_folder or not alone) and self._is_partner(image, given):
                 self._left_out += 1
             elif unread_format:
                 self.unread[unread_format] += 1
-                self._complaints.error(str(not_read(str(image), unread_format)), str(image))
+                self.complaints.error(str(not_read(str(image), unread_format)), str(image))
             else:
                 yield image
         if is_folder and found == self._left_out - left_out:
             but = " but the references" if found else ""
-            self._complaints.error(f"{given}: holds no image files{but}. Check the folder.", str(given))
+            self.complaints.error(f"{given}: holds no image files{but}. Check the folder.", str(given))
 
     def _is_partner(self, image: Path, given: Path) -> bool:
         singles = [path for path in (self._ref, self._mask) if path and path.name == image.name]
@@ -181,11 +185,22 @@ class Inputs:
         try:
             match = partners.of(image, given) if partners else Match(str(single), Way.single) if single else None
         except IQAError as error:
-            self._complaints.error(str(error), str(image))
+            self.complaints.error(str(error), str(image))
             return None
         if match and match.doubt:
-            self._complaints.warning(f"{image}: {match.doubt}.", str(image))
+            self.complaints.warning(f"{image}: {match.doubt}.", str(image))
         return match
+
+
+def _check_single(option: str, path: Path | None, paths: list[Path], role_words: frozenset[str]) -> None:
+    if path and not path.exists():
+        raise IQAError(f"{path}: no such file or folder. Give {option} one image, or the folder of them.")
+    if path and (swept := _swept_in(path, paths, role_words)):
+        folder = os.path.commonpath([path.absolute().parent, swept.absolute().parent])
+        raise IQAError(
+            f"{option} takes one path, {path}, so {swept} would be scored as an image. If a wildcard gave "
+            f"both, give their folder instead: {option} {os.path.relpath(folder)}"
+        )
 
 
 def _swept_in(single: Path, paths: list[Path], role_words: frozenset[str]) -> Path | None:

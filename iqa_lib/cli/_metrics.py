@@ -3,15 +3,13 @@ from typing import Annotated
 from typer import Argument
 
 from ._options import Format, FormatOption
-from ._output import print_frame
+from ._output import print_aligned
 
 
 def metrics(
     name: Annotated[str | None, Argument(help="Describe this one in full.")] = None, style: FormatOption = Format.table
 ) -> None:
     """List the metrics, with their direction, range, minimum size and source."""
-    import pandas as pd
-
     from ..metrics import get_metric, list_metrics
 
     rows = [
@@ -19,9 +17,7 @@ def metrics(
         + ("higher" if m.higher_is_better else "lower", m.range, m.min_size, m.citation)
         for m in ([get_metric(name)] if name else list_metrics())
     ]
-    print_frame(
-        pd.DataFrame(rows, columns=["name", "reference", "learned", "better", "range", "min_size", "citation"]), style
-    )
+    print_aligned(["name", "reference", "learned", "better", "range", "min_size", "citation"], rows, style)
     if name and style is Format.table:
         metric = get_metric(name)
         print(f"\n{metric.description}\n\nOptions: {', '.join(metric.options) or 'none'}")

@@ -19,6 +19,10 @@ def note(text: str) -> None:
     _write(text + "\n", sys.stderr)
 
 
+def joined(*parts: str) -> str:
+    return ", ".join(filter(None, parts))
+
+
 def _write(text: str, stream: TextIO) -> None:
     """On a terminal, a progress bar makes way."""
     if stream.isatty():
@@ -74,11 +78,11 @@ def print_aligned(header: Sequence[str], rows: Sequence[Sequence[Any]], style: F
     print_rows(header, rows, style, [max(len(printable(cell)) for cell in column) for column in columns])
 
 
-def print_rows(header: Sequence[str], rows: Iterable[Sequence[Any]], style: Format, widths: Sequence[int]) -> None:
+def print_rows(header: Sequence[str], rows: Iterable[Sequence[Any]], style: Format, widths: Iterable[int] = ()) -> None:
     """Each row is written as it arrives. JSON is closed even if the rows break off."""
     if style is Format.csv:
         use_utf8()
-    widths = list(widths)
+    widths = [max(width, len(name)) for width, name in zip(widths, header)]
 
     def line(cells: Sequence[Any]) -> str:
         if style is Format.csv:

@@ -4,13 +4,11 @@ import os
 import sys
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from .._errors import IQAError
 from ._output import note
-
-if TYPE_CHECKING:
-    from ._score_file import Row
+from ._score_file import Row
 
 
 class Pick(NamedTuple):
@@ -24,7 +22,7 @@ class Pick(NamedTuple):
     def asked(self) -> bool:
         return self.sort or any(value is not None for value in self[1:])
 
-    def apply(self, rows: "Iterable[Row]", metric: str) -> "list[Row]":
+    def apply(self, rows: Iterable[Row], metric: str) -> list[Row]:
         """All rows of the chosen images, in order of one metric: the worst first, unless the best are wanted."""
         by_image = defaultdict(list)
         for row in dict.fromkeys(rows):
@@ -43,7 +41,7 @@ class Pick(NamedTuple):
         return (self.below is None or score < self.below) and (self.above is None or score > self.above)
 
 
-def print_paths(rows: "Iterable[Row]", end: bytes) -> None:
+def print_paths(rows: Iterable[Row], end: bytes) -> None:
     """As the file system spells them, and never so that one looks like an option."""
     for path in dict.fromkeys(row.image for row in rows):
         if end in os.fsencode(path):

@@ -1,18 +1,15 @@
-from collections import deque
-from contextlib import nullcontext, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from enum import StrEnum
+from itertools import tee
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 from typer import Argument, BadParameter, Exit, Option
 
 from .._errors import IQAError
-from ._options import Data, Format, Models, Pair, Scheduler, Workers, choose_models, metric_of
-from ._output import Complaints, note, print_aligned, print_rows
-from ._picking import Pick, print_paths
-
-if TYPE_CHECKING:
-    from .._engine.scoring import Scorer
+from ._options import Data, Format, Models, Pair, Scheduler, Workers
+from ._output import note, print_rows
 
 
 class ScoreFormat(StrEnum):
@@ -87,15 +84,16 @@ def score(
     scheduler: Scheduler = None,
 ) -> None:
     """Score images. A file that cannot be scored is reported, and the rest go on."""
-    from .._engine.cache import content_digest
+    from .._engine.picture import Reading
     from .._engine.workers import use_workers
     from .._kernels.compiling import announcing_compilation
-    from ._batch import Scoring, score_inputs
-    from ._inputs import Inputs, expand_wildcards, read_lists
-    from ._map_files import MapFolder
-    from ._score_file import PRINTED_COLUMNS, ScoreFile
+    from ._batch import score_inputs
+    from ._inputs import Inputs, expand_wildcards, lists_references, read_lists
+    from ._picking import Pick, print_paths
+    from ._score_file import PRINTED_COLUMNS, Row, ScoreFile
+    from ._score_metrics import Flags, check_fit, choose_metrics
     from ._score_table import print_table
-    from ._summary import Summary
+    from ._summary import print_summary
 
     pick, summary = Pick(sort, worst, best, below, above), summary or style is ScoreFormat.latex
     as_paths, white = style in (ScoreFormat.paths, ScoreFormat.paths0), _white(data_range)
@@ -112,83 +110,39 @@ def score(
             raise IQAError(message)
     paths = expand_wildcards(paths)
     lists = read_lists(paths, ref)
-    has_references = bool(ref) or (bool(lists) and all(pairs[0][1] for pairs in lists.values()))
-    implied = {name: file for file in model or [] if (name := metric_of(file))}
-    names = list(dict.fromkeys(metric or implied or (["psnr", "ssim"] if has_references else ["fusion"])))
-    models = choose_models(names, model or [], data)
-    crops = {"crop_border": crop_border, "crop_to_common": "centre" if crop_to_centre else crop_to_common}
-    for name in names:
-        if output and name.partition(":")[0] == "fusion" and name not in models:
-            models |= choose_models([name], _fusion_that_began(output, name), data)
-    scorers = {name: _scorer(name, models.get(name), crops, viewing_size) for name in names}
-    compared = any(scorer.metric.needs_reference for scorer in scorers.values())
-    _check_fit(scorers, has_references, bool(mask), bool(maps), bool(viewing_size))
-
-    map_folder = (
-        MapFolder(maps, [Path(image) for pairs in lists.values() for image, _ in pairs] or paths) if maps else None
-    )
-    complaints = Complaints()
-    inputs = Inputs(ref if compared else None, mask, pair if compared else None, map_folder, complaints)
-    inputs.gather(paths, lists)
+    has_references = bool(ref) or lists_references(lists)
+    file = ScoreFile(output) if output and not dry_run else None
+    flags = Flags(white, crop_border, "centre" if crop_to_centre else crop_to_common, viewing_size, mask)
+    metrics = choose_metrics(metric or [], model or [], data, flags, has_references, file)
+    check_fit(metrics, flags, has_references, bool(maps))
+    compared = any(one.scorer.metric.needs_reference for one in metrics)
+    inputs = Inputs(paths, lists, ref if compared else None, mask, pair if compared else None, maps)
     if dry_run:
-        pairs = [(one.image, one.reference, one.match and one.match.way, one.mask) for one in inputs.found]
-        header = ["image", "reference", "paired_by", "mask"][: 4 if mask else 3]
-        shown = [pair[: len(header)] for pair in pairs if pair[1] or not compared]
-        print_aligned(header, shown, Format.__members__.get(style, Format.table))
-        inputs.close(compared)
-        raise Exit(1 if complaints.errors else 0)
+        inputs.print_pairs(compared, Format.__members__.get(style, Format.table))
+        raise Exit(inputs.close(compared))
 
-    model_files = {name: content_digest(file)[:12] for name, file in implied.items()} if output else {}
-    scoring = Scoring(scorers, white, max_megapixels, model_files, records_content=bool(output))
-    notes = {name: _joined(scorers[name].note, scoring.settings(name, str(mask or ""))) for name in names}
-    means = Summary(scorers, notes) if summary else None
-    with (
-        use_workers(workers, scheduler),
-        announcing_compilation(),
-        ScoreFile(output) if output else nullcontext() as file,
-    ):
-        rows: Any = score_inputs(inputs, scoring, complaints, map_folder, means, file)
+    with use_workers(workers, scheduler), announcing_compilation():
+        results, for_summary = tee(score_inputs(inputs, metrics, Reading(white, max_megapixels, quiet=True), file))
+        rows: Iterable[Row] = (row for _, row in results)
         if file:
-            for row in rows:
-                file.add(row)
-            changed = f" {file.replaced} were replaced, because their images have changed." if file.replaced else ""
-            note(f"{output}: {file.added} rows added to {file.earlier}.{changed}")
-            rows = file.current_rows() if pick.asked or as_paths else None
+            with file.adding():
+                rows = list(rows)
         if pick.asked:
-            rows = pick.apply(rows, names[0])
-        if rows is None:
-            pass
-        elif as_paths:
+            rows = pick.apply(rows, metrics[0].name)
+        if as_paths:
             print_paths(rows, b"\n" if style is ScoreFormat.paths else b"\0")
+        elif file and not pick.asked:
+            pass
         elif style is ScoreFormat.table:
-            print_table(rows, inputs.found, scorers, notes)
-            print(end="\n" if means else "")
-        elif means:  # one stream holds one table
-            deque(rows, maxlen=0)
-        else:
-            print_rows(PRINTED_COLUMNS, (row[: len(PRINTED_COLUMNS)] for row in rows), Format(style), [])
-    if means and style is ScoreFormat.latex:
-        means.print_latex()
-    elif means:
-        means.print(Format(style))
-    if map_folder:
-        note(map_folder.legend([scorer.metric.name for scorer in scorers.values()]))
-    inputs.close(compared)
-    if complaints.errors:
-        raise Exit(1)
-
-
-def _fusion_that_began(output: Path, metric: str) -> list[str]:
-    """The shipped model that a score file goes on with, if it has one."""
-    from ..learning._loading import FUSION_MODELS
-    from ._score_file import models_in
-
-    default, *others = FUSION_MODELS
-    earlier = models_in(output, metric)
-    if len(earlier) == 1 and earlier <= set(others):
-        note(f"{output}: was begun with fusion's model {min(earlier)}, and goes on with it.")
-        return list(earlier)
-    return [default] if default in earlier else []  # by name, so that no other model stands in for it
+            print_table(rows, inputs.found, metrics)
+            print(end="\n" if summary else "")
+        elif not summary:  # one stream holds one table
+            print_rows(PRINTED_COLUMNS, (row[: len(PRINTED_COLUMNS)] for row in rows), Format(style))
+        if summary:
+            print_summary(list(for_summary), metrics, None if style is ScoreFormat.latex else Format(style))
+    if inputs.maps:
+        note(inputs.maps.legend([one.scorer.metric.name for one in metrics]))
+    raise Exit(inputs.close(compared))
 
 
 def _white(text: str | None) -> float | str | None:
@@ -199,39 +153,3 @@ def _white(text: str | None) -> float | str | None:
     with suppress(ValueError):
         return checked_range(float(str(text)))
     raise BadParameter("Give the value of white, such as 4095, or max.", param_hint="--data-range")
-
-
-def _check_fit(scorers: "dict[str, Scorer]", references: bool, mask: bool, maps: bool, viewing_size: bool) -> None:
-    from .._engine.maps import LOCAL_METRICS
-
-    compared = [name for name, scorer in scorers.items() if scorer.metric.needs_reference]
-    whole = [name for name, scorer in scorers.items() if scorer.metric.name not in LOCAL_METRICS]
-    if viewing_size and not any(scorer.metric.name == "fusion" for scorer in scorers.values()):
-        raise IQAError("Only fusion has a viewing size. Add -m fusion, or leave --viewing-size out.")
-    if maps and len(whole) == len(scorers):
-        raise IQAError(f"None of these metrics has a map. Give --ref, and -m with {', '.join(LOCAL_METRICS)}.")
-    if compared and not references:
-        raise IQAError(f"{compared[0]} compares with a reference image. Give one with --ref.")
-    if mask and whole:
-        raise IQAError(f"{whole[0]} cannot take --mask, as {', '.join(LOCAL_METRICS)} can. Score it on its own.")
-    if references and not compared:
-        note("warning: none of these metrics uses a reference, so the references are ignored.")
-
-
-def _scorer(name: str, model: Any, crops: dict[str, Any], viewing_size: str | None) -> "Scorer":
-    """An option that is written into the metric's name goes before the flag."""
-    from .._engine.extractor import get_extractor
-    from .._engine.scoring import Scorer
-    from .._fusion.viewing import viewed_shape
-
-    written = get_extractor(name)
-    unset = written.metric.options.keys() - written.options.keys()
-    options = {option: value for option, value in crops.items() if value and option in unset}
-    if viewing_size and written.metric.name == "fusion":
-        viewed_shape((1, 1), viewing_size)  # a bad value is one error, and not one for each file
-        options["viewing_size"] = viewing_size
-    return Scorer.of(name, model, **options)
-
-
-def _joined(*parts: str) -> str:
-    return ", ".join(filter(None, parts))

@@ -18,6 +18,7 @@ from ..databases import borrow_scores, build_multidistortion, load_database
 from ..evaluation import extract_features
 from ..evaluation._cross_validation import held_out_note
 from ..images import PHOTOGRAPHS, photograph
+from ..images._color import grey
 from ..learning import (
     LinearCombination,
     LogisticMapping,
@@ -159,7 +160,7 @@ def fit_niqe(images: Iterable[ImageLike] | PathLike, *, name: str = "own") -> Mo
 
 def _sharp_patches(image: ImageLike) -> Array:
     picture = Picture(image)
-    plane = picture.grey("matlab", compact=False)
+    plane = grey(picture.pixels)
     try:
         return sharp_patch_features(plane)
     except IQAError as error:

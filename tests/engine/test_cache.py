@@ -40,8 +40,7 @@ def test_the_key_is_content_version_and_options(calls, files):
     assert extract_features(files[2:3], "counted")[0, 0] == -1
 
 
-def test_an_old_file_that_changes_under_the_same_size_and_date_is_read_again(calls, monkeypatch):
-    monkeypatch.setattr("iqa_lib._engine.cache._SETTLED", 0)
+def test_an_old_file_that_changes_under_the_same_size_and_date_is_read_again(calls):
     for seed in 1, 2:
         os.utime(save(random_image(seed), "same.bmp"), (0, 0))
         time.sleep(0.05)
