@@ -14,7 +14,7 @@ from ..._errors import IQAError
 from ..._types import PathLike
 from .arrays import decode_npy
 from .deep import decode_deep_jpeg, decode_heif
-from .formats import FORMATS_READ, HEAD, RAW, TIFF_SIGNATURES, not_read, unread_by_content, unread_by_name
+from .formats import FORMATS_READ, HEAD, TIFF_SIGNATURES, not_read, unread_by_content, unread_by_name
 from .jpeg_xl import JPEG_XL_SIGNATURES, decode_jpeg_xl
 from .pillow import DECODING_ERRORS, corrupt, decode_with_pillow
 from .stored import SizeLimit, Stored
@@ -76,9 +76,7 @@ def _decode(file: IO[bytes], limit: SizeLimit) -> Stored:
     if kind := unread_by_content(head):
         raise not_read(limit.name, kind)
     if head.startswith(TIFF_SIGNATURES):
-        if unread_by_name(limit.name) == RAW:
-            raise not_read(limit.name, RAW)
-        from .tiff import decode_tiff
+        from .tiff import decode_tiff  # tifffile is slow to import
 
         return decode_tiff(file, limit)
     if head.startswith(JPEG_XL_SIGNATURES):

@@ -6,6 +6,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import IO, Any
 
+import imagecodecs
 import numpy as np
 
 from ..._types import Array
@@ -29,8 +30,6 @@ def _png(picture: Any, file: IO[bytes]) -> _Deep | None:
     head = file.read(32)
     if head[24] != 16 or picture.mode not in ("RGB", "RGBA", "LA"):
         return None
-    import imagecodecs
-
     return imagecodecs.png_decode(head + file.read()), None
 
 
@@ -39,8 +38,6 @@ def _jpeg2000(picture: Any, file: IO[bytes]) -> _Deep | None:
     signed, depth = divmod(content[content.index(b"\xff\x4f\xff\x51") + 42], 128)
     if (depth := depth + 1) <= 8:
         return None
-    import imagecodecs
-
     values = imagecodecs.jpeg2k_decode(content)
     if signed:
         values = (values.astype(np.int64) + 2 ** (depth - 1)).astype(f"u{values.itemsize}")
@@ -53,8 +50,6 @@ def _avif(picture: Any, file: IO[bytes]) -> _Deep | None:
     flags = [found[0] for found in re.findall(rb"av1C\x81.(.)", content, re.DOTALL) if found[0] & 0x40]
     if not flags:
         return None
-    import imagecodecs
-
     values = imagecodecs.avif_decode(content, index=0)
     return None if values.dtype == np.uint8 else (values, white_of(12 if flags[0] & 0x20 else 10))
 
@@ -85,8 +80,6 @@ def decode_deep_jpeg(content: bytes, limit: SizeLimit) -> Stored | None:
     limit.check(width, height)
     if b"\xff\xd9" not in content[at:]:  # the decoder would fill the rest with grey
         raise EOFError("it has no end marker")
-    import imagecodecs
-
     return Stored(imagecodecs.jpeg8_decode(content), white_of(depth), Tags())
 
 

@@ -14,29 +14,21 @@ _UNREAD = {
     "DICOM": "dcm dicom ima",
     "NIfTI": "nii nii.gz",
     "MetaImage": "mha mhd",
-    "NRRD": "nrrd",
     "FITS": "fits fts",
     "Microscope": "czi lif nd2",
     "OpenEXR": "exr",
     "Radiance HDR": "hdr",
-    "PAM": "pam",
-    "DPX": "dpx",
     "JPEG XR": "jxr wdp hdp",
     "JPEG-LS": "jls",
-    "BPG": "bpg",
-    "QOI": "qoi",
     "Photoshop": "psd psb",
     "GIMP": "xcf",
     "SVG": "svg svgz",
-    "EPS": "eps",
-    "TGA": "tga",
-    "PCX": "pcx",
-    "DDS": "dds",
-    "SGI": "sgi",
     "Sun raster": "ras",
     "Icon": "ico icns",
 }
+_NAMED_AS_SUFFIX = ("BPG", "DDS", "DPX", "EPS", "NRRD", "PAM", "PCX", "QOI", "SGI", "TGA")
 _UNREAD_SUFFIXES = {suffix: kind for kind, suffixes in _UNREAD.items() for suffix in suffixes.split()}
+_UNREAD_SUFFIXES |= {kind.lower(): kind for kind in _NAMED_AS_SUFFIX}
 _UNREAD_SIGNATURES = (
     (128, b"DICM", "DICOM"),
     (0, (b"IIRO", b"IIRS", b"MMOR", b"IIU\0", b"FUJIFILMCCD", b"FOVb", b"\0MRM"), RAW),
@@ -72,11 +64,8 @@ def unread_by_content(head: bytes) -> str | None:
 
 
 def not_read(name: str, kind: str) -> IQAError:
-    if kind == RAW:
-        advice = "Their preview is not the photograph. Develop it to TIFF or PNG."
-    else:
-        advice = "Convert it to TIFF or PNG."
-    return IQAError(f"{name}: {kind} files are not read. {advice}")
+    advice = "Their preview is not the photograph. Develop it" if kind == RAW else "Convert it"
+    return IQAError(f"{name}: {kind} files are not read. {advice} to TIFF or PNG.")
 
 
 def format_in_folder(path: Path) -> str | None:

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
+import imagecodecs
 import numpy as np
 
 from ..._types import Array
 from .formats import not_read
 from .profiles import colour_space_name
-from .stored import SizeLimit, Stored, Tags, white_of
+from .stored import SizeLimit, Stored, Tags, has_alpha, white_of
 
 JPEG_XL_SIGNATURES = (b"\xff\x0a", b"\0\0\0\x0cJXL \r\n\x87\n")
 _RATIOS = ((1, 1), (12, 10), (4, 3), (3, 2), (16, 9), (5, 4), (2, 1))
@@ -53,8 +54,6 @@ def decode_jpeg_xl(content: bytes, limit: SizeLimit) -> Stored:
     limit.check(header.width, header.height)
     if header.has_black:
         raise not_read(limit.name, "CMYK JPEG XL")
-    import imagecodecs
-
     values = imagecodecs.jpegxl_decode(content, index=0, keeporientation=True)
     white = None if values.dtype.kind == "f" else white_of(header.depth)
     warnings = ["only frame 1 of this animation was read"] if header.animated else []
@@ -72,7 +71,7 @@ def decode_jpeg_xl(content: bytes, limit: SizeLimit) -> Stored:
 
 
 def _linear_to_srgb(values: Array) -> Array:
-    colour = values[..., :-1] if values.ndim == 3 and values.shape[2] in (2, 4) else values
+    colour = values[..., :-1] if has_alpha(values) else values
     colour[...] = np.where(colour <= 0.0031308, 12.92 * colour, 1.055 * np.abs(colour) ** (1 / 2.4) - 0.055)
     return values
 

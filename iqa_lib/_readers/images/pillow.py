@@ -1,50 +1,33 @@
 """The formats that Pillow decodes, and PIL images."""
 
-import io
 import struct
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import IO, Any
 
 import numpy as np
-from PIL import ExifTags, Image
+from PIL import ExifTags, Image, ImageCms
 
 from ..._errors import IQAError
 from ..._types import Array
 from .deep import deep_values
 from .formats import RAW, not_read, unread_by_name
-from .profiles import coded_colour_space, png_colour_space
+from .profiles import coded_colour_space, in_srgb, png_colour_space
 from .stored import SizeLimit, Stored, Tags, known_orientation, one_of_several
 
 DECODING_ERRORS = (OSError, SyntaxError, ValueError, EOFError, RuntimeError, TypeError, LookupError, struct.error)
 _FORMATS = ("AVIF", "BMP", "DIB", "GIF", "JPEG", "JPEG2000", "MPO", "PNG", "PPM", "WEBP")
+_opening = threading.Lock()
 
 
-class _PillowLimit:
-    """Lift Pillow's process-wide size limit while any thread is decoding under ours."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._users = 0
-        self._saved: int | None = None
-
-    @contextmanager
-    def lifted(self) -> Iterator[None]:
-        with self._lock:
-            if self._users == 0:
-                self._saved, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
-            self._users += 1
+def _open(file: IO[bytes]) -> Any:
+    """Without Pillow's process-wide size limit, which it checks as it reads the header. Ours takes its place."""
+    with _opening:
+        saved, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
         try:
-            yield
+            return Image.open(file)
         finally:
-            with self._lock:
-                self._users -= 1
-                if self._users == 0:
-                    Image.MAX_IMAGE_PIXELS = self._saved
-
-
-_pillow_limit = _PillowLimit()
+            Image.MAX_IMAGE_PIXELS = saved
 
 
 def corrupt(name: str, error: Exception) -> IQAError:
@@ -55,7 +38,7 @@ def corrupt(name: str, error: Exception) -> IQAError:
 
 
 def decode_with_pillow(file: IO[bytes], limit: SizeLimit) -> Stored:
-    with _pillow_limit.lifted(), Image.open(file) as picture:
+    with _open(file) as picture:
         if picture.format not in _FORMATS:
             raise not_read(limit.name, unread_by_name(limit.name) or str(picture.format))
         limit.check(*picture.size)
@@ -74,9 +57,8 @@ def stored_picture(picture: Any, limit: SizeLimit) -> Stored:
     limit.check(*picture.size)
     cut = picture.mode in ("RGB", "RGBA") and _has_16_bits(picture)
     warnings = ("has 16 bits, of which Pillow keeps 8. Give the file's path",) if cut else ()
-    return Stored(
-        picture_values(picture, limit.name), tags=tags_of(picture) if picture.format else None, warnings=warnings
-    )
+    values = picture_values(picture, limit.name)
+    return Stored(values, tags=tags_of(picture) if picture.format else None, warnings=warnings)
 
 
 def _has_16_bits(picture: Any) -> bool:
@@ -99,7 +81,7 @@ def _count_frames(picture: Any) -> int:
         return sum(entry["Attribute"]["MPType"].startswith("Multi-Frame") for entry in picture.mpinfo[0xB002])
     try:
         return getattr(picture, "n_frames", 1)
-    except DECODING_ERRORS:  # the first frame is sound
+    except (*DECODING_ERRORS, Image.DecompressionBombError):  # the first frame is sound
         return 1
 
 
@@ -114,19 +96,14 @@ def picture_values(picture: Image.Image, name: str) -> Array:
         holds_16_bits = picture.mode == "I" and picture.format in ("PNG", "PPM")
         return values.astype(np.uint16) if holds_16_bits else values
     if picture.mode == "CMYK" and picture.info.get("icc_profile"):
-        picture = _cmyk_through_profile(picture, name)
+        try:
+            picture = in_srgb(picture, picture.info["icc_profile"])
+        except ImageCms.PyCMSError as error:
+            raise IQAError(
+                f"{name}: its CMYK colour profile is unusable ({error}). Export the image as RGB."
+            ) from error
     if picture.has_transparency_data:
         mode = "LA" if picture.mode in ("L", "LA", "La") else "RGBA"
     else:
         mode = "L" if picture.mode in ("1", "L") else "RGB"
     return np.asarray(picture if picture.mode == mode else picture.convert(mode))
-
-
-def _cmyk_through_profile(picture: Image.Image, name: str) -> Image.Image:
-    from PIL import ImageCms
-
-    try:
-        profile = io.BytesIO(picture.info["icc_profile"])
-        return ImageCms.profileToProfile(picture, profile, ImageCms.createProfile("sRGB"), outputMode="RGB") or picture
-    except ImageCms.PyCMSError as error:
-        raise IQAError(f"{name}: its CMYK colour profile is unusable ({error}). Export the image as RGB.") from error

@@ -14,7 +14,7 @@ from .arrays import stored_array
 from .decoding import decode_file
 from .pillow import stored_picture
 from .ranges import WHOLE, DataRange, on_255_scale, white_for
-from .stored import SizeLimit, Stored
+from .stored import SizeLimit, Stored, has_alpha
 
 
 def is_open_file(image: object) -> bool:
@@ -41,7 +41,7 @@ def load_stored(image: Any, name: str, max_megapixels: float | None) -> Stored:
         stored = stored_array(image, name)
         limit.check(*stored.values.shape[1::-1])
     values = stored.values
-    if values.ndim == 3 and values.shape[2] in (2, 4) and values.itemsize == 2 and values.dtype.kind == "u":
+    if has_alpha(values) and values.itemsize == 2 and values.dtype.kind == "u":
         opaque = (values[..., -1] == 65535).all()  # whatever the range of the colours, which may have 12 bits
         return replace(stored, values=values[..., :-1]) if opaque else stored
     return stored
@@ -52,7 +52,7 @@ def to_pixels(stored: Stored, data_range: DataRange, name: str) -> tuple[Pixels,
     if not stored.values.size:
         raise IQAError(f"{name}: has no pixels. Check the image.")
     pixels, warnings = on_255_scale(stored, white_for(stored, data_range, name), name)
-    if pixels.ndim == 3 and pixels.shape[2] in (2, 4):
+    if has_alpha(pixels):
         pixels, alpha = pixels[..., :-1], pixels[..., -1:]
         if alpha.min() < 255 - WHOLE:
             pixels = _over_white(pixels, alpha, stored.premultiplied)

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageCms
 
 from ..._types import Array
 
@@ -45,12 +45,15 @@ def png_colour_space(chunks: Mapping[Any, Any]) -> str | None:
 def profile_name(profile: Profile) -> str:
     if not isinstance(profile, bytes):
         return profile or "none, taken as sRGB"
-    from PIL import ImageCms
-
     try:
         return ImageCms.getProfileDescription(io.BytesIO(profile)).strip() or "an unnamed one"
     except ImageCms.PyCMSError:
         return "a damaged one"
+
+
+def in_srgb(picture: Image.Image, profile: bytes) -> Image.Image:
+    srgb = ImageCms.createProfile("sRGB")
+    return ImageCms.profileToProfile(picture, io.BytesIO(profile), srgb, outputMode="RGB") or picture
 
 
 def profiles_differ(first: Profile, second: Profile) -> bool:
@@ -67,14 +70,10 @@ def _rendered_probe(profile: Profile) -> Array | None:
     probe = np.stack(np.meshgrid(levels, levels, levels), axis=-1).reshape(1, -1, 3)
     if not isinstance(profile, bytes):
         return None if profile else probe.astype(int)
-    from PIL import ImageCms
-
     grey = profile[16:20] == b"GRAY"
     try:
         picture = Image.fromarray(probe.reshape(1, -1) if grey else probe)
-        shown = ImageCms.profileToProfile(
-            picture, io.BytesIO(profile), ImageCms.createProfile("sRGB"), outputMode="RGB"
-        )
+        shown = np.asarray(in_srgb(picture, profile), int)
     except ImageCms.PyCMSError:
         return None
-    return (np.asarray(shown)[..., 0].reshape(probe.shape) if grey else np.asarray(shown)).astype(int)
+    return shown[..., 0].reshape(probe.shape) if grey else shown

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._errors import IQAError
 from ..._types import Array, Pixels
-from .stored import Stored
+from .stored import Stored, has_alpha
 
 WHOLE = 1e-3  # float32 holds a grey level to about 2e-5
 _OVERSHOOT = 0.25  # how far past black and white a network's or a filter's output may ring
@@ -144,7 +144,7 @@ def _faint_data_warnings(values: Array, high: float) -> list[str]:
 
 
 def _shallow_data_warnings(values: Array) -> list[str]:
-    colour = values[..., :-1] if values.ndim == 3 and values.shape[2] in (2, 4) else values
+    colour = values[..., :-1] if has_alpha(values) else values
     brightest = int(colour.max())
     if not (0 < brightest < 16384 and (colour % 257).any()):
         return []

@@ -62,6 +62,10 @@ class SizeLimit:
             )
 
 
+def has_alpha(values: Array) -> bool:
+    return values.ndim == 3 and values.shape[2] in (2, 4)
+
+
 def white_of(depth: int) -> int | None:
     """At 16 bits the type says as much, and such files often hold shallower data."""
     return None if depth in (16, 32, 64) else 2**depth - 1

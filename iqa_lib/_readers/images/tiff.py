@@ -12,7 +12,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from ..._errors import IQAError
 from ..._types import Array
-from .formats import RAW, not_read
+from .formats import RAW, not_read, unread_by_name
 from .pillow import picture_values
 from .stored import SizeLimit, Stored, Tags, known_orientation, one_of_several, white_of
 
@@ -27,6 +27,8 @@ _COLOUR_BANDS: dict[int, int] = {
 
 
 def decode_tiff(file: IO[bytes], limit: SizeLimit) -> Stored:
+    if unread_by_name(limit.name) == RAW:
+        raise not_read(limit.name, RAW)
     try:
         with tifffile.TiffFile(file, name="image.tif") as tiff:
             page, count = _main_page(tiff, limit.name)
