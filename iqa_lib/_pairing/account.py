@@ -42,6 +42,11 @@ def account(pairs: list[tuple[str, Match]], unpaired: list[str], unused: list[st
     images, references = len(pairs) + len(unpaired), len(set().union(*used.values())) + len(unused)
     ending = "" if unpaired or unused else " Nothing is left over."
     yield f"Paired {len(pairs)} of {images} images{': ' if ways else ''}{ways}.{ending}"
+    if longer := list(_longer_names(pairs)):
+        yield (
+            f"warning: {len(longer)} of the {images} images may show a scene whose own reference is missing, since the "
+            f"names beside them are shorter, such as {longer[0]}. If they are right, give a pattern (--pair)."
+        )
     if unpaired:
         yield f"warning: {len(unpaired)} of the {images} images have no reference, such as {unpaired[0]}."
     if unused:
@@ -51,3 +56,13 @@ def account(pairs: list[tuple[str, Match]], unpaired: list[str], unused: list[st
         lacking = used[fullest] - used[short[0]]
         others = f" So do {len(short) - 1} more folders." if short[1:] else ""
         yield f"warning: {short[0]} lacks {len(lacking)} scenes of {fullest}, such as {min(lacking)}.{others}"
+
+
+def _longer_names(pairs: list[tuple[str, Match]]) -> Iterator[str]:
+    """cat_black_x4 may not show cat, if it is as usual in its folder for a name to add only x4 to its reference's."""
+    by_name = [(image, match) for image, match in pairs if match.way in (Way.same_name, Way.role, Way.beginning)]
+    counts = Counter((os.path.split(image)[0], match.ending) for image, match in by_name)
+    for image, match in by_name:
+        folder, ending = os.path.split(image)[0], match.ending
+        if any(counts[folder, ending[k + 1 :]] >= counts[folder, ending] for k in range(len(ending))):
+            yield f"{image}, paired with {match.path}"

@@ -1,7 +1,7 @@
 """Find an image's reference, or its mask, in a folder."""
 
 import os
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from enum import StrEnum
 from functools import cache, lru_cache
@@ -30,6 +30,7 @@ class Match(NamedTuple):
     path: str
     way: Way
     doubt: str = ""
+    ending: Words = ()  # what the image's name has after the partner's
 
 
 class _File(NamedTuple):
@@ -59,6 +60,7 @@ class _Candidate(NamedTuple):
     near: _Nearness
     way: Way
     likeness: int  # 0 for the most alike name
+    ending: Words
 
 
 class Partners:
@@ -82,6 +84,7 @@ class Partners:
         self._index: dict[str | Words, dict[Words, list[_File]]] = defaultdict(dict)  # by stem, and by scene
         self._children: dict[Words, set[str]] = defaultdict(set)
         self._numbered: set[tuple[Words, bool]] = set()  # names that a number follows, in all files or marked ones
+        self._scenes_over_roles: Counter[str] = Counter()  # in each folder, of the files' names
         self._files: list[_File] = []
         self._asked: set[tuple[str, str]] = set()
         for folder, images in groupby(walk_images(root), lambda image: os.path.split(image[0])[0]):
@@ -103,6 +106,7 @@ class Partners:
             keys: list[str | Words] = [*self._pattern.reference_keys(file.path)] if self._pattern else [stem, scene]
             for key in keys:
                 self._index[key].setdefault(folders, []).append(file)
+            self._scenes_over_roles[real_folder] += 1 if without(scene, INPUT_WORDS) else -1
             if keys:
                 self._files.append(file)
             for length in range(1, len(scene)):
@@ -140,8 +144,8 @@ class Partners:
                     itself = True
                 elif rest and self._may_be_another_scene(key, rest, file):
                     numbered = numbered or Match(file.path, way, "the number in its name may mean another scene")
-                else:
-                    found.append(_Candidate(file, near, way, likeness))
+                elif key or not self._is_scene_like_a_role(file, found, place):
+                    found.append(_Candidate(file, near, way, likeness, rest))
         if found:
             return self._choose(image, found, place)
         named = ((files[0], way) for key, way, _ in keys for files in self._index.get(key, {}).values())
@@ -185,6 +189,11 @@ class Partners:
                 among_inputs = self._marked and any(OUTPUT_WORDS.intersection(words_of(name)) for name in near.strange)
                 yield from ((file, near) for file in by_folder[folders] if file.marked or not among_inputs)
 
+    def _is_scene_like_a_role(self, file: _File, found: list[_Candidate], place: _Place) -> bool:
+        """Among names of scenes, target.png is one too, and no rival to the namesake of blur.png."""
+        has_namesake = any(one.file.real_folder == file.real_folder != place.real_folder for one in found)
+        return has_namesake and self._scenes_over_roles[file.real_folder] > 0
+
     def _has_two(self, keys: list[tuple[str | Words, Way, Words]]) -> bool:
         return any(sum(map(len, self._index.get(key, {}).values())) > 1 for key, _, _ in keys)
 
@@ -219,7 +228,8 @@ class Partners:
         elif not self._pattern and (in_inputs or (best.file.like_input and self._marked > len(self._files) / 10)):
             doubt = f"which is named like an input and not like a {self._role}"
         advice = "Settle it with a pattern (--pair), or give a folder that holds only the right ones"
-        return Match(best.file.path, best.way, doubt and f"was paired with {best.file.path}, {doubt}. {advice}")
+        doubt = doubt and f"was paired with {best.file.path}, {doubt}. {advice}"
+        return Match(best.file.path, best.way, doubt, best.ending)
 
     def _find_place(self, written: str, depth_below_given: int) -> _Place:
         """Follow the image's folders through the partners' folders."""

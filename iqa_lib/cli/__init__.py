@@ -62,6 +62,7 @@ def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning  # type: ignore[assignment]
         warnings.simplefilter("always", IQAWarning)  # "default" would remember every file that it warned about
+        warnings.filterwarnings("ignore", category=UserWarning, module="joblib")  # of tasks that an error cut short
         try:
             _app(words, prog_name="iqa")
         except BrokenPipeError:

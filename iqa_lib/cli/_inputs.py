@@ -210,7 +210,8 @@ def _swept_in(single: Path, paths: list[Path], role_words: frozenset[str]) -> Pa
         return role_words.intersection(words_of(folded(" ".join([*path.parent.parts[-2:], path.stem]))))
 
     def scene(path: Path) -> Words:
-        return without(words_of(folded(path.stem)), role_words | OUTPUT_WORDS)
+        words = without(words_of(folded(path.stem)), role_words)
+        return without(words, OUTPUT_WORDS) or words  # a scene may be called blur
 
     marked, own = marks(single), scene(single)
     alike = dict.fromkeys(path for path in paths if marks(path) == marked and (marked or path.parent == single.parent))

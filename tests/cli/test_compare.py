@@ -75,6 +75,9 @@ def pairs(iqa, files, words):
         ("o/v2_f7.png g/v1/007.png g/v2/007.png", "o --ref g --pair {v}_f{n}={v}/{n}", "g/v2/007.png"),
         ("d/q1.png e/q1.png d/cat.png", "d/q1.png e/q1.png --ref d/cat.png", "d/cat.png d/cat.png"),
         ("a_q1.png e/a_q1.png a.png", "a_q1.png e/a_q1.png --ref a.png", "a.png a.png"),
+        ("blur.png e/a.png a.png", "blur.png e/a.png --ref a.png", "a.png a.png"),
+        ("o/blur.png g/blur.png g/target.png g/clear.png g/a.png g/b.png g/c.png g/d.png", "o --ref g", "g/blur.png"),
+        ("o/1/blur.png g/1/blur.png g/1/sharp.png g/1/kernel.png", "o --ref g", "g/1/sharp.png"),
         ("m/a.png n/a.png gt/a.png", "m/a.png n/a.png --ref gt/a.png", "gt/a.png gt/a.png"),
     ],
 )
@@ -98,6 +101,7 @@ def test_pairs(iqa, files, words, references):
         ("out/frame_12.png gt/frame.png gt/frame_1.png", "out --ref gt", "no reference named frame_12"),
         ("out/3_5.png gt/3.png gt/5.png", "out --ref gt", "another scene"),
         ("o/a.png o/b.png k/a.png k/b.png", "o/a.png o/b.png --ref k/a.png k/b.png", "--ref k"),
+        ("o/blur.png gt/a.png gt/blur.png", "o --ref gt/a.png gt/blur.png", "--ref gt"),
         ("o/b.png gt/a.png gt/b.png", "o --ref gt/a.png gt/b.png", "--ref gt"),
         ("a_SR.png b_SR.png a_HR.png b_HR.png", "a_SR.png b_SR.png --ref a_HR.png b_HR.png", "--ref ."),
         ("1/out.png 2/out.png 1/gt.png 2/gt.png", "1/out.png 2/out.png --ref 1/gt.png 2/gt.png", "--ref ."),
@@ -119,6 +123,8 @@ def test_no_reference_is_guessed(iqa, files, words, message):
         ("o/1_fog.png g/foggy/1_fog.png g/sunny/1.png", "o --ref g", "may be g/sunny/1.png"),
         ("o/1_2.png g/haze/1_2.png g/sunny/1.png", "o --ref g", "named like an input"),
         ("o/1_noisy.png g/1_noisy.png g/2_GT.png", "o --ref g", "named like an input"),
+        ("o/cat_black.png o/dog.png g/cat.png g/dog.png", "o --ref g", "o/cat_black.png, paired with g/cat.png"),
+        ("o/cat_black_x4.png o/cat_x4.png g/cat.png", "o --ref g", "o/cat_black_x4.png, paired with g/cat.png"),
         ("o/a.png g/a.png g/b.png g/c.png", "o --ref g", "2 of the 3 references have no image, such as g/b.png"),
         ("m/a.png m/b.png n/a.png g/a.png g/b.png", "m n --ref g", "n lacks 1 scenes of m, such as g/b.png"),
     ],
@@ -126,6 +132,11 @@ def test_no_reference_is_guessed(iqa, files, words, message):
 def test_doubts_and_leftovers_are_named(iqa, files, words, message):
     result, _ = pairs(iqa, files, words)
     assert result.code == 0 and message in result.err.replace(os.sep, "/")
+
+
+def test_versions_of_a_scene_are_no_cause_for_doubt(iqa):
+    result, _ = pairs(iqa, "o/a_q1.png o/a_blur_2.png o/a_jpeg_2.png o/b_q1.png g/a.png g/b.png", "o --ref g")
+    assert result.code == 0 and "warning" not in result.err
 
 
 def test_the_preview_can_be_scored_as_a_list(iqa):
