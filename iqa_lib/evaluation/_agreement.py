@@ -60,6 +60,11 @@ def srocc(predicted: Array, scores: Array) -> Array | float:
     float or ndarray
         From -1 to 1; one for each column. It is 0, with a warning, if either side is constant.
 
+    References
+    ----------
+    .. [1] C. Spearman, "The Proof and Measurement of Association between Two Things", American Journal of Psychology
+       15(1), 1904.
+
     Examples
     --------
     >>> srocc([20, 30, np.inf], [1, 2, 3])

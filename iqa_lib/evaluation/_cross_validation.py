@@ -88,6 +88,11 @@ def evaluate(
     Evaluation
         The agreement and the predictions of every split.
 
+    References
+    ----------
+    .. [1] A. K. Moorthy, A. C. Bovik, "A Two-Stage Framework for Blind Image Quality Assessment", ICIP 2010, section 4,
+       whose protocol this is.
+
     Examples
     --------
     >>> from iqa_lib.evaluation import scene_splits

@@ -17,9 +17,19 @@ PerChannel = float | tuple[float, float, float]
 class Display:
     """A three-primary display. The default is sRGB.
 
-    Give ``gamma`` for the gain-offset-gamma model, where a channel's light is (gain d + offset)^gamma for a
-    drive d from 0 to 1. Each of the three is one number, or one for each channel. The primaries and the white
-    are CIE xy chromaticities.
+    In the gain-offset-gamma model, a channel's light is (gain d + offset)^gamma for a drive d from 0 to 1.
+
+    Parameters
+    ----------
+    gamma, gain, offset
+        Each is one number, or one for each channel. Without ``gamma`` the display has sRGB's curve.
+    primaries, white
+        CIE xy chromaticities.
+
+    References
+    ----------
+    .. [1] N. Xu, Y. Zhu, M. R. Luo, X. Qu, "A comprehensive image quality dataset to compare no-reference and
+       with-reference image quality assessment", who describe their display by that model.
 
     Examples
     --------
@@ -91,5 +101,28 @@ def pixels_of(lab: Array, display: Display) -> Array:
 
 
 def to_lab(image: ImageLike, *, display: Display = SRGB) -> Array:
-    """(H, W, 3) CIELAB of an image shown on a display, relative to the display's white."""
+    """CIELAB of an image as a display shows it, relative to the display's white.
+
+    Parameters
+    ----------
+    image
+        Grey or colour.
+    display
+        By default sRGB.
+
+    Returns
+    -------
+    ndarray
+        (H, W, 3): L* from 0 to 100, a* and b*.
+
+    References
+    ----------
+    .. [1] N. Xu, Y. Zhu, M. R. Luo, X. Qu, "A comprehensive image quality dataset to compare no-reference and
+       with-reference image quality assessment", whose attributes (Eq. 11-17) start from it.
+
+    Examples
+    --------
+    >>> to_lab(np.full((1, 1, 3), (255, 0, 0), np.uint8))[0, 0].round().tolist()
+    [53.0, 80.0, 67.0]
+    """
     return np.moveaxis(lab_planes(load_pixels(image), display), 0, -1)

@@ -29,13 +29,64 @@ def through_codec(image: ImageLike, codec: str, **options: object) -> Array:
 
 
 def blur(image: ImageLike, sigma: float) -> Array:
-    """Gaussian blur of ``sigma`` pixels, with mirrored borders."""
+    """Gaussian blur, with mirrored borders.
+
+    Parameters
+    ----------
+    image
+        Grey or colour.
+    sigma
+        The standard deviation of the kernel, in pixels.
+
+    Returns
+    -------
+    ndarray
+        uint8, of the image's shape.
+
+    References
+    ----------
+    .. [1] Y. Zhu, G. Zhai, W. Zhu, J. Zhou, "An Image Augmentation Method for Quality Assessment Database", 2018, Eq.
+       10.
+
+    Examples
+    --------
+    >>> step = np.array([[0, 0, 0, 200, 200, 200]], np.uint8)
+    >>> blur(step, 1).tolist()
+    [[1, 12, 60, 140, 188, 199]]
+    """
     _require("sigma", sigma, 0)
     return to_uint8(_smoothed(load_pixels(image), sigma))
 
 
 def noise(image: ImageLike, sigma: float, *, luminance: bool = False, rng: Seed = None) -> Array:
-    """White Gaussian noise of ``sigma`` grey levels, drawn for each channel or on the luminance alone."""
+    """Add white Gaussian noise, and clip to 0-255.
+
+    Parameters
+    ----------
+    image
+        Grey or colour.
+    sigma
+        Its standard deviation, in grey levels.
+    luminance
+        Add it to the luminance alone. By default each channel gets its own.
+    rng
+        The seed.
+
+    Returns
+    -------
+    ndarray
+        uint8, of the image's shape.
+
+    References
+    ----------
+    .. [1] Y. Zhu, G. Zhai, W. Zhu, J. Zhou, "An Image Augmentation Method for Quality Assessment Database", 2018, Eq.
+       9.
+
+    Examples
+    --------
+    >>> round(float(noise(np.full((100, 100), 128, np.uint8), 10, rng=0).std()))
+    10
+    """
     _require("sigma", sigma, 0)
     pixels = load_pixels(image)
     # Adding one draw to R, G and B moves Y by that draw and leaves Cb and Cr alone.
@@ -44,19 +95,95 @@ def noise(image: ImageLike, sigma: float, *, luminance: bool = False, rng: Seed 
 
 
 def jpeg(image: ImageLike, quality: float) -> Array:
-    """JPEG compression at a quality factor from 1 to 100, with 4:2:0 chroma."""
+    """Compress as JPEG, with 4:2:0 chroma, and decode again.
+
+    Parameters
+    ----------
+    image
+        Grey or colour.
+    quality
+        The factor Q from 1 to 100, which scales the quantisation tables.
+
+    Returns
+    -------
+    ndarray
+        uint8, of the image's shape.
+
+    References
+    ----------
+    .. [1] Y. Zhu, G. Zhai, W. Zhu, J. Zhou, "An Image Augmentation Method for Quality Assessment Database", 2018, Eq.
+       11-12.
+
+    Examples
+    --------
+    >>> from iqa_lib.images import photograph
+    >>> cat = photograph("cat", (96, 96))
+    >>> errors = [np.abs(jpeg(cat, quality) - cat.astype(float)).mean() for quality in (10, 90)]
+    >>> bool(errors[0] > errors[1])
+    True
+    """
     _require("quality", quality, 1, 100)
     return through_codec(image, "JPEG", quality=round(quality), subsampling="4:2:0")
 
 
 def jpeg2000(image: ImageLike, ratio: float) -> Array:
-    """Lossy JPEG 2000 compression to one ``ratio``-th of the raw size."""
+    """Compress as lossy JPEG 2000, and decode again.
+
+    Parameters
+    ----------
+    image
+        Grey or colour.
+    ratio
+        The raw size over the file's size: 1 or more.
+
+    Returns
+    -------
+    ndarray
+        uint8, of the image's shape.
+
+    References
+    ----------
+    .. [1] N. Xu, Y. Zhu, M. R. Luo, X. Qu, "A comprehensive image quality dataset to compare no-reference and
+       with-reference image quality assessment", Table 1.
+
+    Examples
+    --------
+    >>> from iqa_lib.images import photograph
+    >>> cat = photograph("cat", (96, 96))
+    >>> errors = [np.abs(jpeg2000(cat, ratio) - cat.astype(float)).mean() for ratio in (50, 5)]
+    >>> bool(errors[0] > errors[1])
+    True
+    """
     _require("ratio", ratio, 1)
     return through_codec(image, "JPEG2000", quality_layers=[float(ratio)], irreversible=True, mct=1)
 
 
 def sharpen(image: ImageLike, amount: float) -> Array:
-    """Unsharp masking: add ``amount`` times the detail that a blur of 1.5 pixels removes."""
+    """Unsharp masking: I + amount (I - G * I), where G is a Gaussian of 1.5 pixels.
+
+    Parameters
+    ----------
+    image
+        Grey or colour.
+    amount
+        0 leaves the image as it is.
+
+    Returns
+    -------
+    ndarray
+        uint8, of the image's shape.
+
+    References
+    ----------
+    .. [1] N. Xu, Y. Zhu, M. R. Luo, X. Qu, "A comprehensive image quality dataset to compare no-reference and
+       with-reference image quality assessment", Table 1. The kernel is our choice.
+
+    Examples
+    --------
+    >>> step = np.array([[100, 100, 100, 150, 150, 150]], np.uint8)
+    >>> sharpen(step, 1)[0, 2:4].tolist()
+    [82, 168]
+    """
     _require("amount", amount, 0)
     pixels = load_pixels(image)
     return to_uint8(pixels + amount * (pixels - _smoothed(pixels, 1.5)))

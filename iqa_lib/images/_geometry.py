@@ -12,7 +12,30 @@ from ._reading import load_pixels, to_uint8
 
 
 def rotate(image: ImageLike, degrees: float) -> Array:
-    """Turn anticlockwise by cubic splines, and keep the largest central part of the same proportions."""
+    """Turn anticlockwise by cubic splines, and keep the largest central part of the same proportions.
+
+    Parameters
+    ----------
+    image
+        Grey or colour.
+    degrees
+        The angle. Multiples of 90 move whole pixels, and crop nothing.
+
+    Returns
+    -------
+    ndarray
+        uint8. The larger the angle, the smaller the image.
+
+    References
+    ----------
+    .. [1] Y. Zhu, G. Zhai, W. Zhu, J. Zhou, "An Image Augmentation Method for Quality Assessment Database", 2018, the
+       transformation T of Eq. 8.
+
+    Examples
+    --------
+    >>> rotate(np.zeros((100, 100), np.uint8), 5).shape
+    (92, 92)
+    """
     pixels = load_pixels(image)
     quarters = round(degrees / 90)
     pixels, degrees = np.rot90(pixels, quarters), degrees - 90 * quarters
@@ -27,7 +50,30 @@ def rotate(image: ImageLike, degrees: float) -> Array:
 
 
 def shift(image: ImageLike, pixels: int) -> Array:
-    """Move the frame by whole pixels down and to the right, or up and to the left if negative."""
+    """Move the frame by whole pixels down and to the right, or up and to the left if negative.
+
+    Parameters
+    ----------
+    image
+        Grey or colour.
+    pixels
+        How far, along both axes.
+
+    Returns
+    -------
+    ndarray
+        uint8, with that many rows and columns fewer.
+
+    References
+    ----------
+    .. [1] Y. Zhu, G. Zhai, W. Zhu, J. Zhou, "An Image Augmentation Method for Quality Assessment Database", 2018, the
+       transformation T of Eq. 8.
+
+    Examples
+    --------
+    >>> shift(np.arange(9, dtype=np.uint8).reshape(3, 3), 1).tolist()
+    [[4, 5], [7, 8]]
+    """
     values = to_uint8(load_pixels(image))
     if abs(pixels) >= min(values.shape[:2]):
         raise IQAError(f"A shift of {pixels} leaves nothing of a {values.shape[1]}x{values.shape[0]} image.")
@@ -35,7 +81,32 @@ def shift(image: ImageLike, pixels: int) -> Array:
 
 
 def scale(image: ImageLike, factor: float, *, sigma: float = 0.0) -> Array:
-    """Resize by Lanczos interpolation, after an optional Gaussian low-pass of ``sigma`` pixels."""
+    """Resize by Lanczos interpolation, after an optional Gaussian low-pass.
+
+    Parameters
+    ----------
+    image
+        Grey or colour.
+    factor
+        The new height and width over the old.
+    sigma
+        The standard deviation of the low-pass, in pixels of the given image.
+
+    Returns
+    -------
+    ndarray
+        uint8, of the new size rounded to whole pixels.
+
+    References
+    ----------
+    .. [1] Y. Zhu, G. Zhai, W. Zhu, J. Zhou, "An Image Augmentation Method for Quality Assessment Database", 2018, the
+       transformation T of Eq. 8.
+
+    Examples
+    --------
+    >>> scale(np.zeros((100, 60), np.uint8), 0.5, sigma=0.6).shape
+    (50, 30)
+    """
     pixels = load_pixels(image)
     height, width = (round(n * factor) for n in pixels.shape[:2])
     if min(height, width) < 1:

@@ -24,9 +24,9 @@ def _masking(components: Array) -> Array:
 
 
 def masking_map(image: ImageLike) -> Array:
-    """The noise variance that becomes visible at each pixel (Eq. 1): M = min(D over 5x5) / 4 + 3.
+    """The noise variance that becomes visible at each pixel: M = min(D over 5x5) / 4 + 3.
 
-    D is :func:`dissimilarity_map` of each component (Ponomarenko et al. 2020).
+    D is :func:`dissimilarity_map` of each component.
 
     Parameters
     ----------
@@ -37,6 +37,11 @@ def masking_map(image: ImageLike) -> Array:
     -------
     ndarray
         (H, W, 3) for full-range Y, Cb and Cr, or (H, W, 1) for a grey image.
+
+    References
+    ----------
+    .. [1] M. Ponomarenko, O. Ieremeiev, V. Lukin, K. Egiazarian, "An expandable image database for evaluation of
+       full-reference image visual quality metrics", Electronic Imaging, 2020, Eq. 1.
 
     Examples
     --------
@@ -63,6 +68,11 @@ def calibration_sigma(masking: Array | float, level: int) -> Array:
     -------
     ndarray
         In grey levels of 0 to 255, of the shape of ``masking``.
+
+    References
+    ----------
+    .. [1] M. Ponomarenko, O. Ieremeiev, V. Lukin, K. Egiazarian, "An expandable image database for evaluation of
+       full-reference image visual quality metrics", Electronic Imaging, 2020, Eq. 2.
 
     Examples
     --------
@@ -93,6 +103,11 @@ def calibration_images(image: ImageLike, *, rng: Seed = None) -> Iterator[Array]
     iterator of ndarray
         uint8 images of the reference's shape, from level 1 to level 20.
 
+    References
+    ----------
+    .. [1] M. Ponomarenko, O. Ieremeiev, V. Lukin, K. Egiazarian, "An expandable image database for evaluation of
+       full-reference image visual quality metrics", Electronic Imaging, 2020, Eq. 1-2.
+
     Examples
     --------
     >>> ruler = list(calibration_images(np.full((64, 64), 128, np.uint8), rng=0))
@@ -108,9 +123,7 @@ def calibration_images(image: ImageLike, *, rng: Seed = None) -> Iterator[Array]
 
 
 def local_variance(image: ImageLike) -> Array:
-    """The variance of the grey image in a 5x5 window around each pixel.
-
-    It is the rival of the dissimilarity in Fig. 5 of Ponomarenko et al. (2020).
+    """The variance of the grey image in a 5x5 window around each pixel: the rival of the dissimilarity.
 
     Parameters
     ----------
@@ -121,6 +134,11 @@ def local_variance(image: ImageLike) -> Array:
     -------
     ndarray
         (H, W), in squared grey levels of 0 to 255.
+
+    References
+    ----------
+    .. [1] M. Ponomarenko, O. Ieremeiev, V. Lukin, K. Egiazarian, "An expandable image database for evaluation of
+       full-reference image visual quality metrics", Electronic Imaging, 2020, Fig. 5.
 
     Examples
     --------
@@ -134,8 +152,6 @@ def local_variance(image: ImageLike) -> Array:
 
 def shaped_noise(image: ImageLike, shape: Array, variance: float, *, rng: Seed = None) -> Array:
     """Add luminance noise whose variance follows the map ``shape`` and averages ``variance`` (before clipping).
-
-    Fig. 5 of Ponomarenko et al. (2020) compares two maps in this way.
 
     Parameters
     ----------
@@ -152,6 +168,12 @@ def shaped_noise(image: ImageLike, shape: Array, variance: float, *, rng: Seed =
     -------
     ndarray
         uint8, of the image's shape.
+
+    References
+    ----------
+    .. [1] M. Ponomarenko, O. Ieremeiev, V. Lukin, K. Egiazarian, "An expandable image database for evaluation of
+       full-reference image visual quality metrics", Electronic Imaging, 2020, Fig. 5, which compares two maps in this
+       way.
 
     Examples
     --------

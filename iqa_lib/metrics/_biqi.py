@@ -60,6 +60,10 @@ def wavelet_subbands(image: ImageLike, *, wavelet: str = "db9") -> dict[str, Arr
     dict
         The coefficients of H1, H2, H3, V1, ..., D3.
 
+    References
+    ----------
+    .. [1] A. K. Moorthy, A. C. Bovik, "A Two-Stage Framework for Blind Image Quality Assessment", ICIP 2010, section 2.
+
     Examples
     --------
     >>> wavelet_subbands(np.zeros((64, 64), np.uint8), wavelet="haar")["V2"].shape

@@ -48,9 +48,20 @@ def fit_ggd(samples: Array) -> tuple[float, float]:
 
     The shape is 2 for a Gaussian and 1 for a Laplacian. It is searched from 0.2 to 10 in steps of 0.001 [1]_.
 
+    Parameters
+    ----------
+    samples
+        Finite values, in an array of any shape.
+
+    Returns
+    -------
+    tuple of float
+        The shape and the variance.
+
     References
     ----------
     .. [1] K. Sharifi, A. Leon-Garcia, IEEE Trans. Circuits and Systems for Video Technology 5(1), 1995.
+    .. [2] A. K. Moorthy, A. C. Bovik, "A Two-Stage Framework for Blind Image Quality Assessment", ICIP 2010, section 2.
 
     Examples
     --------

@@ -9,14 +9,28 @@ from ..images._reading import load_pixels
 
 
 def free_energy(image: ImageLike, *, data_range: float | None = None) -> float:
-    """The entropy in bits of the residual of an 8-neighbour autoregressive prediction, fitted in 7x7 windows.
+    """The entropy of the residual of an 8-neighbour autoregressive prediction, fitted in 7x7 windows.
 
-    Noise raises it and blur lowers it. This is feature 11 of NFERM [1]_.
+    This is feature 11 of NFERM [1]_, and the F by which [2]_ judges whether a transformation keeps a label.
+
+    Parameters
+    ----------
+    image
+        A file or an array. Colour is made grey.
+    data_range
+        The value of white, if the image's type does not say.
+
+    Returns
+    -------
+    float
+        In bits a pixel. Noise raises it and blur lowers it.
 
     References
     ----------
-    .. [1] K. Gu, G. Zhai, X. Yang, W. Zhang, "Using Free Energy Principle for Blind Image Quality Assessment",
-       IEEE TMM 17(1), 2015.
+    .. [1] K. Gu, G. Zhai, X. Yang, W. Zhang, "Using Free Energy Principle for Blind Image Quality Assessment", IEEE TMM
+       17(1), 2015.
+    .. [2] Y. Zhu, G. Zhai, W. Zhu, J. Zhou, "An Image Augmentation Method for Quality Assessment Database", 2018, Eq.
+       5-8.
 
     Examples
     --------

@@ -77,12 +77,33 @@ _registry = {metric.name: metric for metric in _BUILT_IN}
 
 
 def list_metrics() -> list[Metric]:
-    """All registered metrics: the full-reference ones first, and the reader's own last."""
+    """All registered metrics.
+
+    Returns
+    -------
+    list of Metric
+        The full-reference ones first, and the reader's own last.
+
+    Examples
+    --------
+    >>> [metric.name for metric in list_metrics()[:2]]
+    ['psnr', 'ssim']
+    """
     return [metric for name, metric in _registry.items() if not name.startswith("_")]
 
 
 def get_metric(name: str) -> Metric:
     """The registered metric of that name.
+
+    Parameters
+    ----------
+    name
+        As :func:`list_metrics` has it. Case does not matter, and a hyphen counts as an underscore.
+
+    Returns
+    -------
+    Metric
+        Its direction, range, options and description.
 
     Examples
     --------
@@ -108,8 +129,16 @@ def register_metric(
 
     Parameters
     ----------
+    name
+        Lower-case letters, digits and underscores. It cannot be that of a built-in metric.
     function
         ``function(image)`` or ``function(image, reference)``, on arrays as ``read_image`` returns them.
+    higher_is_better
+        The direction of its scores.
+    needs_reference
+        Whether the function takes a reference.
+    min_size
+        The least height and width that it can score.
     version
         Give a number to cache the scores on disk, and raise it whenever the function changes.
 

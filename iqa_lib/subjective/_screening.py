@@ -35,6 +35,11 @@ def screen_observers(votes: Source, *, fastest: float = 1.0) -> pd.DataFrame:
         "pictures did not fit", or is empty. Seconds are NaN where no vote was timed. Agreement is NaN, and nobody
         is called random, with under 8 votes that can be compared.
 
+    References
+    ----------
+    .. [1] ITU-R Recommendation BT.500, "Methodologies for the subjective assessment of the quality of television
+       images", on the screening of observers.
+
     Examples
     --------
     >>> quality = np.arange(20.0)
