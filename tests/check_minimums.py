@@ -18,13 +18,12 @@ SOME_OF_EACH = [
     "tests/fusion",
     "tests/images",
     "tests/learning",
-    "tests/metrics/test_tuned_kernels.py",
+    "tests/kernels",
     "tests/reporting",
     "tests/subjective/test_analysis.py",
     "tests/readers/test_vote_files.py",
     "tests/rating/test_widget.py",
-    "tests/test_kernel_cache.py",
-    "tests/test_notebooks.py::test_a_quick_run_without_data_tests_no_paper",
+    "tests/test_notebooks.py::test_offline_it_runs_on_the_demo_with_its_invited_edits_and_a_readers_picture",
 ]
 
 project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]

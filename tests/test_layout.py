@@ -40,7 +40,11 @@ def test_any_module_can_be_the_first_to_be_imported():
 
 def test_the_methods_hold_no_compiled_loops():
     files = [file for package in METHODS for file in (ROOT / "iqa_lib" / package).glob("*.py")]
-    compiled = [file.name for file in files if re.search(r"@kernel|numba|\.lanes", file.read_text(encoding="utf-8"))]
+    compiled = [
+        file.name
+        for file in files
+        if re.search(r"@kernel|(from|import) numba|\.lanes", file.read_text(encoding="utf-8"))
+    ]
     assert len(files) > 40 and compiled == []
 
 

@@ -64,5 +64,6 @@ def _longer_names(pairs: list[tuple[str, Match]]) -> Iterator[str]:
     counts = Counter((os.path.split(image)[0], match.ending) for image, match in by_name)
     for image, match in by_name:
         folder, ending = os.path.split(image)[0], match.ending
-        if any(counts[folder, ending[k + 1 :]] >= counts[folder, ending] for k in range(len(ending))):
+        shorter = [ending[k + 1 :] for k in range(len(ending))]
+        if any(counts[folder, rest] >= counts[folder, ending] and not "".join(rest).isdigit() for rest in shorter):
             yield f"{image}, paired with {match.path}"

@@ -137,7 +137,8 @@ class Partners:
         own = place.real_folder, image.name
         self._asked.add(own)
         keys = self._keys(image, place)
-        found, numbered, itself = [], None, False
+        found: list[_Candidate] = []
+        numbered, itself = None, False
         for likeness, (key, way, rest) in enumerate(keys):
             for file, near in self._named(key, place):
                 if (file.real_folder, file.name) == own:

@@ -81,7 +81,7 @@ def _chosen(name: str, model: Any, flags: Flags, digests: dict[str, str]) -> Cho
     crops = {"crop_border": flags.crop_border, "crop_to_common": flags.crop_to_common}
     options: dict[str, Any] = {option: value for option, value in crops.items() if value and option in unset}
     white = f"{flags.data_range:.12g}" if isinstance(flags.data_range, float) else flags.data_range
-    heeded = {"data_range": white} | {option: str(value).lower() for option, value in options.items()}
+    heeded: dict[str, Any] = {"data_range": white} | {option: str(value).lower() for option, value in options.items()}
     if flags.viewing_size and written.metric.name == "fusion":
         viewed_shape((1, 1), flags.viewing_size)  # a bad value is one error, and not one for each file
         options["viewing_size"] = flags.viewing_size

@@ -1,7 +1,7 @@
 """Resizing by MATLAB's conventions, on which the authors' numbers depend."""
 
 import math
-from typing import Any
+from functools import reduce
 
 import numpy as np
 import scipy  # loads each part on first use
@@ -41,8 +41,8 @@ def box_reduce(image: Pixels, factor: int, border: str) -> Grey:
     """Average factor x factor boxes, and keep every factor-th row and column from the first."""
     padded = pad(image.astype(float, copy=False), ((factor - 1) // 2, factor // 2), border)
     height, width = image.shape
-    rows: Any = sum(padded[k : k + height : factor] for k in range(factor))
-    return sum(rows[:, k : k + width : factor] for k in range(factor)) / factor**2
+    rows = reduce(np.add, (padded[k : k + height : factor] for k in range(factor)))
+    return reduce(np.add, (rows[:, k : k + width : factor] for k in range(factor))) / factor**2
 
 
 def viewing_factor(image: Array) -> int:

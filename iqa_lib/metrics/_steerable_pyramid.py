@@ -55,4 +55,4 @@ def _masks(height: int, width: int) -> tuple[list[Array], list[Array], Array]:
 
     _, kept = _half_size(height, width)
     fine, coarse = low(t) * high(t + 1), low(t[kept]) * low(t[kept] + 1) * high(t[kept] + 2)
-    return [fine * mask for mask in angular], [coarse * mask[kept] for mask in angular], high(t)
+    return [fine * mask for mask in angular], [coarse * mask[kept] for mask in angular], np.asarray(high(t))

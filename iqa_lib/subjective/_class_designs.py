@@ -69,7 +69,8 @@ class _NoiseAndSorting(ClassDesign):
         scenes = [rows for _, rows in self.stimuli.groupby("scene")]
         tournament = SwissTournament(scenes[self._seat % len(scenes)])
         run: list[Protocol] = [NoiseDiscrimination(repeats=1)] * 3  # every condition once before any comes again
-        for sitting, parts in enumerate([run, [tournament], run], start=1):
+        sittings: list[list[Protocol]] = [run, [tournament], run]
+        for sitting, parts in enumerate(sittings, start=1):
             for part in parts:
                 for trial in part._plan(rng):
                     yield replace(trial, sitting=sitting, protocol=part.name, instructions=part.instructions)

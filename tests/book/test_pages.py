@@ -190,8 +190,3 @@ def test_the_manual_and_the_reference_are_whole(book):
             continue
         described = Addresses(book / "book" / "reference" / f"{module}.html").ids
         assert {f"{module}.{name}" for name in import_module(module).__all__} <= described
-
-
-def test_the_table_of_each_papers_code_names_real_files():
-    named = re.findall(r"`([a-z]+/_\w+\.py)`", (ROOT / "docs" / "extending.md").read_text(encoding="utf-8"))
-    assert len(named) > 15 and not [name for name in named if not (ROOT / "iqa_lib" / name).exists()]

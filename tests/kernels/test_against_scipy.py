@@ -4,18 +4,17 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from scipy import fft, ndimage
+from scipy import ndimage
 from support import random_image
 
 from iqa_lib import extract, score
 from iqa_lib._kernels.divisive_normalisation import normalise
 from iqa_lib._kernels.filters import gaussian_taps
-from iqa_lib._kernels.fourier import empty_strips, filter_response, from_strips, spectrum_of, to_strips
-from iqa_lib._kernels.window_pairs import mean_contrast_and_structure, pair_similarities
 from iqa_lib.images import noise, photograph, rotate
 from iqa_lib.images._resizing import box_reduce
 from iqa_lib.metrics._diivine import _DISTANCES, _spatial_correlation
 from iqa_lib.metrics._phase_congruency import _median
+from iqa_lib.metrics._ssim import contrast_and_structure, mean_similarity
 
 C2 = (0.03 * 255) ** 2
 
@@ -24,21 +23,10 @@ def planes(*shape):
     return 10 * np.random.default_rng(0).normal(size=shape)
 
 
-@pytest.mark.parametrize("shape", [(64, 96), (30, 49), (5, 143), (73, 18), (79, 20)])
-@pytest.mark.parametrize(("precision", "tolerance"), [(np.float64, 1e-11), (np.float32, 1e-3)])
-def test_filtering_matches_scipy(shape, precision, tolerance):
-    image, real, imaginary = planes(3, *shape).astype(precision)
-    response = empty_strips(*shape, 2, precision)
-    for parts, gain in ([real.T], real), ([real.T, imaginary.T], real + 1j * imaginary):
-        filter_response(spectrum_of(image), to_strips(*parts), response)
-        x, y = from_strips(response, shape[1])
-        np.testing.assert_allclose(x + 1j * y, fft.ifft2(fft.fft2(image) * gain), rtol=0, atol=tolerance)
-
-
 @pytest.mark.parametrize("values", [planes(1000) ** 2, planes(77) ** 2, [0, 0, 0], [0, 1e-9, 5, 7], [2, 2, 2, 9]])
 @pytest.mark.parametrize("precision", [np.float64, np.float32])
 def test_median_matches_numpy(values, precision):
-    assert _median(np.append(values, np.zeros(5)).astype(precision), 5) == np.median(np.array(values, precision))
+    assert _median(np.array(values, precision)) == np.median(np.array(values, precision))
 
 
 @pytest.mark.parametrize("blank", [False, True])
@@ -66,7 +54,7 @@ def test_similarities_of_pairs_match_scipy(shape):
         np.mean((2 * covariance(a, b) + C2) / (covariance(a, a) + covariance(b, b) + C2))
         for a, b in combinations(stack, 2)
     ]
-    np.testing.assert_allclose(pair_similarities(list(stack), [(0, 1), (0, 2), (1, 2)]), expected, rtol=1e-12)
+    np.testing.assert_allclose([mean_similarity(a, b, False) for a, b in combinations(stack, 2)], expected, rtol=1e-12)
 
 
 @pytest.mark.parametrize("shape", [(13, 14), (37, 139), (26, 290)])
@@ -75,9 +63,8 @@ def test_contrast_and_structure_match_scipy(shape):
     for size in 3, 11:
         aa, bb, ab = (covariance(stack[m], stack[n], size) for m, n in [(0, 0), (1, 1), (0, 1)])
         contrast, structure = (2 * np.sqrt(aa * bb) + C2) / (aa + bb + C2), (2 * ab + C2) / (2 * np.sqrt(aa * bb) + C2)
-        region = tuple(np.arange(n) % 3 == 1 for n in ab.shape)
-        ours = mean_contrast_and_structure(stack[0], stack[1], gaussian_taps(size, 1.5), region)
-        assert ours == pytest.approx((contrast.mean(), structure.mean(), structure[np.ix_(*region)].mean()), rel=1e-12)
+        ours = contrast_and_structure(stack[0], stack[1], gaussian_taps(size, 1.5))
+        np.testing.assert_allclose(ours, [contrast, structure], atol=1e-12)
 
 
 @pytest.mark.parametrize("shape", [(21, 32), (19, 301)])
