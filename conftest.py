@@ -22,6 +22,7 @@ def pytest_configure(config):
         config.add_cleanup(scratch.cleanup)
         os.environ |= {f"IQA_{name}": f"{scratch.name}/{name.lower()}" for name in ("DATA", "CACHE", "OUT")}
         os.environ |= {"IQA_TEST_SCRATCH": scratch.name, "MPLBACKEND": "agg", "IQA_OFFLINE": "1"}
+        os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}  # the workers already fill the cores
         os.environ.pop("IQA_MAX_MEGAPIXELS", None)
 
 

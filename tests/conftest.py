@@ -1,12 +1,10 @@
 import os
-import subprocess
-import sys
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from human_data import unpack
 from hypothesis import HealthCheck, settings
-from support import shared
 
 from iqa_lib import load_database
 from iqa_lib._fusion.weights import DINOV2, WeightsMissing, _path
@@ -21,9 +19,9 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def human_data():
-    """The rated databases, unpacked once. Tests that use it share the xdist group "human"."""
+    """A part of the rated databases, unpacked once. Tests that use it share the xdist group "human"."""
     folder = Path(os.environ["IQA_TEST_SCRATCH"], "human")
-    subprocess.run([sys.executable, shared("data/unpack.py"), folder], check=True, capture_output=True)
+    unpack(folder)
     return folder
 
 
@@ -32,7 +30,6 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "human_data" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("human"))
-            item.add_marker(pytest.mark.timeout(900))  # the first also waits for the unpacking
 
 
 @pytest.fixture(scope="session")

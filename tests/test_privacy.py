@@ -64,8 +64,8 @@ def score_in_a_new_home(hub, cat):
     kept = {name: value for name, value in kept.items() if not name.lower().endswith("_proxy")}
     ours = {"HOME": str(Path("home").absolute()), "HF_ENDPOINT": f"http://127.0.0.1:{hub.server_port}"}
 
-    def run():
-        environment = kept | ours | {"HF_TOKEN": "a made-up token"}
+    def run(**variables):
+        environment = kept | ours | {"HF_TOKEN": "a made-up token"} | variables
         done = subprocess.run([sys.executable, "-c", GUARDED_SCORE], env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         return done
@@ -93,3 +93,9 @@ def test_without_the_hub_it_says_once_which_model_stands_in(hub, score_in_a_new_
     assert run.stderr.count("the best model at hand") == 1 and "IQA_WEIGHTS" in run.stderr
     assert run.stdout.count(",iqa-lib/live+live_wild,") == 2  # the tests install its network's package
     assert [path for path, _ in hub.asked] == [WEIGHTS]
+
+
+def test_a_cache_that_cannot_be_written_is_not_blamed_on_the_network(hub, score_in_a_new_home):
+    hub.content = b"weights"
+    run = score_in_a_new_home(HF_HOME=str(Path("a.png", "cache").absolute()))
+    assert "cannot be written (Not a directory)" in run.stderr and "Go online" not in run.stderr

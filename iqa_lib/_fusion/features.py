@@ -1,6 +1,6 @@
-"""What the models of fusion, this project's own blind metric, read. Its insides are in `iqa_lib._fusion`.
+"""What the models of fusion, this project's own blind metric, read.
 
-The hand-made features are built from other metrics of this package, so they are imported on first use.
+The hand-made features are built from the other metrics, so they are imported on first use.
 """
 
 import numpy as np

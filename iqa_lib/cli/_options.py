@@ -35,7 +35,8 @@ Models = Annotated[
     list[str] | None,
     Option(
         "--model",
-        help="A shipped model's name, 'authors' or their folder, or an .npz file from `iqa train`. Repeatable.",
+        help="A shipped model such as iqa-lib/pixels, 'authors' or their folder, or an .npz file from `iqa train`. "
+        "Repeatable.",
     ),
 ]
 

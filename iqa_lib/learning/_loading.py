@@ -50,6 +50,8 @@ def load_model(metric: str, model: Model | PathLike | None = None) -> Model:
         path = _path_of(entry.name, model)
         if not path.exists():
             fix = "Run `iqa data fetch authors-models`." if model == "authors" else "Give a model's path, or 'authors'."
+            if entry.name == "fusion":
+                fix = f"Give a model's path, or one of {', '.join(FUSION_MODELS)}."
             raise IQAError(f"{path}: no such file or folder, so there is no {entry.name} model. {fix}")
         name, model = str(model), _read(entry.name, path.absolute(), path.stat().st_mtime_ns)
         if name == "iqa-lib/pixels":

@@ -45,6 +45,12 @@ def registry():
         yield
 
 
+@pytest.fixture(scope="module")
+def unpacked(human_data):
+    databases = "live", "csiq", "tid2013", "live_wild", "mdid2013"
+    return {handle.removeprefix(PREFIX) for name in databases for handle in recording._files(name, human_data)}
+
+
 def measured(path, pairs):
     name, _, options = path.stem.partition(",")
     if options.startswith("model="):
@@ -65,11 +71,14 @@ def test_on_the_probe_pictures(path):
 
 
 @each_table
-def test_on_rated_images_and_their_copies(path, human_data):
+def test_on_rated_images_and_their_copies(path, human_data, unpacked):
     rows = tables.read_table(path).rows
     kinds = {}
     for key in np.random.default_rng(0).permutation(list(rows)):
-        kinds.setdefault((key.partition("/")[0], " > " in key), key)
+        kind, image = (key.partition("/")[0], " > " in key), key.split(" | ")[0].split(" > ")[0]
+        if kind not in kinds and image in unpacked:
+            kinds[kind] = key
+    assert kinds
     sample = list(kinds.values())[: 2 if path.stem.startswith("fusion") else None]
     files = [[recording.file_of(PREFIX + name, human_data) for name in key.split(" | ")] for key in sample]
     fresh = measured(path, [(pair[0], pair[1] if len(pair) > 1 else None) for pair in files])

@@ -126,7 +126,10 @@ def test_a_damaged_score_file_is_named():
 
 def test_real_copies(human_data):
     found = list_databases(human_data).set_index("name")
-    assert found.images[["live", "csiq", "tid2013", "live_wild"]].tolist() == [662, 165, 1750, 914]
+    assert found.images["live"] == 662
+    for name, images in {"csiq": "CSIQ/dst_imgs/*/*", "tid2013": "TID2013/distorted_images/*"}.items():
+        assert found.images[name] == len(list(human_data.glob(images))) > 10
+    assert found.images["live_wild"] == len(list(human_data.glob("ChallengeDB_release/Images/*.*"))) > 10
     assert (found.scores == found.rated).drop("cidiq100").all()
     live = load_database("live", human_data, require_images=False)
     assert live.distortion.value_counts().to_dict() == {

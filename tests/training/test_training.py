@@ -54,7 +54,7 @@ def test_fusion_learns_a_taste_from_photographs_without_references(demo, dinov2)
 
 
 def test_the_shipped_model_can_be_rebuilt(human_data):
-    features = extract_features(load_database("csiq", human_data)[:30], "gmlog")
+    features = extract_features(load_database("csiq", human_data), "gmlog")
     rebuilt, shipped = train("gmlog", root=human_data), load_model("gmlog")
     np.testing.assert_allclose(rebuilt.estimator.predict(features), shipped.estimator.predict(features), atol=1.5)
 
