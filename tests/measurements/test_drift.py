@@ -48,7 +48,8 @@ def registry():
 @pytest.fixture(scope="module")
 def unpacked(human_data):
     databases = "live", "csiq", "tid2013", "live_wild", "mdid2013"
-    return {handle.removeprefix(PREFIX) for name in databases for handle in recording._files(name, human_data)}
+    handles = {handle for name in databases for handle in recording._files(name, human_data)}
+    return {handle.removeprefix(PREFIX) for handle in handles - {None}}
 
 
 def measured(path, pairs):
