@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 OLDEST_PYTHON := 3.11.0
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: reproduce book test lab lint pins minimums bench wheel-test publish measurements students address
+.PHONY: reproduce book test test-all lab lint pins minimums bench wheel-test publish measurements students address
 
 reproduce: $(VENV)/installed  ## run the notebooks; ARGS="01 --quick" goes to `iqa reproduce`
 	$(BIN)/iqa reproduce $(ARGS)
@@ -13,6 +13,9 @@ book: $(VENV)/installed  ## bind the stored outputs as figures/index.html, witho
 	$(BIN)/iqa reproduce --book-only $(ARGS)
 
 test: $(VENV)/installed-dev
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not slow" $(ARGS)
+
+test-all: $(VENV)/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
 lab: $(VENV)/installed
@@ -60,6 +63,7 @@ $(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/python
 
 $(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable ".[dev,cluster]"
+	@$(BIN)/python -m compileall -q iqa_lib  # the tests start many processes, which may be told not to keep bytecode
 	@touch $@ $(VENV)/installed
 
 $(VENV)/installed-peers: $(VENV)/installed

@@ -30,6 +30,7 @@ for name in sys.argv[1:]:
 """
 
 
+@pytest.mark.slow
 def test_any_module_can_be_the_first_to_be_imported():
     """A worker process begins with whichever module holds its task, so a cycle would fail only there."""
     files = [file.relative_to(ROOT) for file in (ROOT / "iqa_lib").glob("_*/**/[!_]*.py")]

@@ -34,6 +34,7 @@ def test_random_scores_on_our_measurements(iqa, paper):
 
 
 @pytest.mark.parametrize(("paper", "parameter"), [("02", "votes"), ("04", "noise_votes"), ("05", "votes")])
+@pytest.mark.slow
 def test_a_class_that_votes_at_random(iqa, paper, parameter):
     simulate_class(paper, "scripted", observers=12, stop_after=[1000] * 10 + [40, 7])
     shutil.copytree("scripted", "class")

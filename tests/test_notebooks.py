@@ -37,6 +37,7 @@ def test_offline_it_runs_on_the_demo_with_its_invited_edits_and_a_readers_pictur
     assert {entry["evidence"] for entry in record["data"]} == {"simulated"}
 
 
+@pytest.mark.slow
 def test_plain_papermill_gives_the_same_tables_with_any_number_of_workers():
     for workers in "12":
         parameters = ["-p", "quick", "True", "-p", "workers", workers, "-p", "out_dir", workers]
@@ -47,6 +48,7 @@ def test_plain_papermill_gives_the_same_tables_with_any_number_of_workers():
     assert tables[0] == tables[1] and len(tables[0]) > 4
 
 
+@pytest.mark.slow
 def test_02_uses_md_ivl_and_live_md_when_most_of_their_images_are_there(iqa):
     """The stand-ins have the databases' layouts, and scores that a program made up."""
     pristine = {name: photograph(name, (96, 192)) for name in PHOTOGRAPHS[:4]}

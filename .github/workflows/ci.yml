@@ -11,7 +11,7 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 40
     strategy:
       matrix:
         python: ["3.11", "3.13"]
@@ -27,7 +27,7 @@ jobs:
       - run: make pins
       - run: make lint
       - run: make wheel-test
-      - run: make test
+      - run: make test-all
 
   # No make here.
   other-systems:

@@ -82,6 +82,7 @@ def test_the_notebooks_link_only_to_what_exists():
             assert (path.parent / target).exists(), (path.name, target)
 
 
+@pytest.mark.slow
 def test_every_page_fits_a_phone_and_its_equations_render(book, page):
     page.set_viewport_size(PHONE)
     for path in [book / "index.html", book / "book" / "ledger.html", *book.glob("book/[!_]*/*.html")]:

@@ -158,6 +158,7 @@ def test_single_stimulus_survives_a_reload_and_a_killed_kernel(browser, server):
     assert set(votes.observer) == {"<b>=007</b>"}
 
 
+@pytest.mark.slow
 def test_the_reminder_and_pairs_that_do_not_fit(browser, server):
     code = "RatingWidget(NoiseDiscrimination([100], [4]), 'o1', practice=0, reminder_minutes=0.01)"
     lab = Lab(browser, server, "pairs", code, width=900)
@@ -188,6 +189,7 @@ def test_the_reminder_and_pairs_that_do_not_fit(browser, server):
 @pytest.mark.parametrize(
     ("protocol", "browser"), [("CategoryRating", 2), ("DifferenceRating", 1.25)], indirect=["browser"]
 )
+@pytest.mark.slow
 def test_ratings_with_two_questions_are_shown_pixel_for_pixel(browser, server, demo, protocol):
     lab = Lab(browser, server, protocol, f"RatingWidget({protocol}(images[4:], repeated=0), 'o1', practice=0)")
     assert lab.page.evaluate("devicePixelRatio") > 1

@@ -31,6 +31,7 @@ def test_niqe_learns_what_it_is_shown():
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.slow
 def test_fusion_trains_and_held_out_scenes_have_no_say(demo, dinov2):
     few = demo[demo.distortion.isin(["blur", "noise"]) & demo.level.isin([1, 3, 5])]  # the network takes its time
     real = few[few.scene.isin(PHOTOGRAPHS[3:5]) & (few.distortion == "blur")].assign(reference=None)
@@ -44,6 +45,7 @@ def test_fusion_trains_and_held_out_scenes_have_no_say(demo, dinov2):
     np.testing.assert_array_equal(data.fit(without, members=1).predict(data.rated), predicted)
 
 
+@pytest.mark.slow
 def test_fusion_learns_a_taste_from_photographs_without_references(demo, dinov2):
     """These observers like blur, which the shipped model does not."""
     blurred = demo[(demo.distortion == "blur") & demo.level.isin([1, 3, 5])].assign(reference=None)
