@@ -242,7 +242,7 @@ def fits():
 def main(wanted):
     cv2.setNumThreads(1)
     warnings.simplefilter("ignore")
-    rows, earlier = [], pd.read_csv(RESULTS)
+    rows, earlier = [], pd.read_csv(RESULTS).fillna({"peer": ""})
     with threadpool_limits(1):
         for section in metrics, pytorch, scaling, votes, fits, command_line, classroom:
             for name, peer_name, ours, peer, unit, target in (
@@ -253,7 +253,7 @@ def main(wanted):
                 print("{:40} {:24} {:9.1f} {:9.1f} {:2}  {:6.3f}x  target {:6.3f}x  {}".format(*rows[-1]), flush=True)
                 table = pd.DataFrame(rows, columns=COLUMNS).round(3)
                 if wanted:  # the other sections keep their rows
-                    table = pd.concat([earlier[~earlier["what"].isin(table["what"])], table])
+                    table = pd.concat([earlier, table]).drop_duplicates(["what", "peer", "unit"], keep="last")
                 table.to_csv(RESULTS, index=False)
 
 
