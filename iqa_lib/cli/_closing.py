@@ -19,8 +19,10 @@ def closing_report(runs: list[Run], committed: list[Run]) -> str:
     untested = sum(ours["verdict"] == _UNTESTED for ours, theirs in twins if theirs and theirs["verdict"] != _UNTESTED)
     sections = {
         "Skipped": [line for run in runs for line in _skipped(run)],
-        "Claims whose verdict moved": [_row(ours, theirs) for ours, theirs in moved],
-        "Headline claims": [_row(ours, theirs) for ours, theirs in twins if ours["kind"] == "headline"],
+        "Claims whose verdict moved from our committed run's": [_row(ours, theirs) for ours, theirs in moved],
+        "Headline claims, and the verdict on each (`differs` means from the paper)": [
+            _row(ours, theirs) for ours, theirs in twins if ours["kind"] == "headline"
+        ],
     }
     parts = [f"{title}\n" + "\n".join(lines) for title, lines in sections.items() if lines]
     summary = _about_the_runs(runs)
@@ -28,8 +30,10 @@ def closing_report(runs: list[Run], committed: list[Run]) -> str:
         summary.append(
             f"Your run agrees with the committed ledger on {len(compared) - len(moved)} of {len(compared)} claims."
         )
+    if compared and untested and not any(ours["kind"] == "headline" for ours, _ in compared):
+        summary.append("None of those is a headline claim.")
     if untested:
-        summary.append(f"It lacked the data for {untested} more that the committed run tested.")
+        summary.append(f"It used too little data to test {untested} of the claims that the committed run tested.")
     return "\n\n".join([*parts, "\n".join(textwrap.fill(line, _WIDTH) for line in summary)]).strip()
 
 

@@ -93,7 +93,7 @@ def _has_scores(data: Path) -> bool:
         if not list_databases(data).set_index("name")["scores"][list(LISTS)].all():
             checked_wheel()
     except NoListsError as error:
-        note(f"{error} Where the data folder has no scores either, the notebooks run on the demo.")
+        note(f"{error} So IQA_OFFLINE=1 is set for this run, and notebooks that find no scores run on the demo.")
         return False
     return True
 
@@ -132,7 +132,7 @@ def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool, said
                 kernel_manager_class=_OwnKernel,
                 progress_bar={"desc": path.stem, "leave": False, "disable": None},
                 request_save_on_cell_execute=False,
-                extra_arguments=["--log-level=ERROR"],
+                extra_arguments=["--log-level=CRITICAL"],  # a kernel can log its own shutdown as an error
             )
         except (papermill.PapermillExecutionError, DeadKernelError) as error:
             write_atomically(kept := out / f"{path.stem}.failed.ipynb", executed.read_bytes())

@@ -56,7 +56,14 @@ def check(by_hand: Array | float, library: Array | float, *, tolerance: float = 
     ]
     both = "By hand: {}. The library: {}.".format(*shown)
     if ours.shape != theirs.shape or not np.allclose(ours, theirs, rtol=0, atol=tolerance):
-        raise IQAError(f"{both} They differ by more than {tolerance:g}. If your change was meant, delete this check.")
+        fault = f"They differ by more than {tolerance:g}"
+        if ours.shape != theirs.shape:
+            fault = f"Their shapes differ: {ours.shape} and {theirs.shape}"
+        raise IQAError(
+            f"{both} {fault}. Cells that call the library will not see your change, even without this check. "
+            "To measure the rated images in your own way, use register_metric. That needs the images themselves "
+            '(`iqa data list` says how to get them), or level = "demo".'
+        )
     print(both, "They agree." if shown[0] == shown[1] else f"They agree to within {tolerance:g}.")
 
 

@@ -124,6 +124,11 @@ def test_a_check_that_fails_shows_both_values():
         check(1, 1.1, tolerance=0.01)
 
 
+def test_a_check_of_an_added_feature_says_that_the_experiment_will_not_see_it():
+    with pytest.raises(IQAError, match=r"shapes differ: \(3,\) and \(2,\).*will not see your change.*needs the images"):
+        check([1, 2, 3], [1, 2])
+
+
 def test_a_replication_and_a_small_class_are_told_apart():
     report = Report("01_biqi", "out")
     report.claim("gain", 0.1, 0.05, 0.2, evidence="human", replication=True)
