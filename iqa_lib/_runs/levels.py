@@ -46,7 +46,8 @@ def best_at_hand(
         raise MissingDatabaseError('Leave the parameter `level` at None, and not "demo".')
     try:
         if not require_images:
-            return listed_scores(source, data_folder(root))
+            scores = listed_scores(source, data_folder(root))
+            return scores.assign(image=None) if level == "measurements" else scores
         if level != "measurements":
             try:
                 return load_database(source.name, root)

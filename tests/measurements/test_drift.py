@@ -86,3 +86,10 @@ def test_on_rated_images_and_their_copies(path, human_data, unpacked):
     stored = np.array([rows[key] for key in sample])
     assert agree(np.vstack([fresh, probes := tables.read_table(path).probes]), np.vstack([stored, probes]))
     assert fresh == pytest.approx(stored, rel=5e-3, abs=5e-3 * np.abs(probes).max())
+
+
+def test_every_image_of_the_index_was_measured():
+    """The owners' score files can name more images than the public list, and only the index keeps those out."""
+    measured = set(np.load(tables.stored_folder() / "brisque.npz")["images"])
+    databases = tables.read_index(tables.stored_folder())["databases"]
+    assert {f"{name}/{image}" for name, entry in databases.items() for image in entry["images"]} - measured == set()
