@@ -7,11 +7,11 @@ dependencies:
   - python>=3.11,<3.14
   - jupyterlab>=4.2
   - numpy>=2.0
-  - scipy>=1.15
+  - scipy>=1.15.3
   - scikit-image>=0.25
   - scikit-learn>=1.6,<1.10
   - pyswarms>=1.3
-  - seaborn>=0.13
+  - seaborn>=0.13.2
   - papermill>=2.6
   - libarchive
   - pip

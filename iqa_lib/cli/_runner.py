@@ -134,7 +134,10 @@ def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool, said
                 request_save_on_cell_execute=False,
                 extra_arguments=["--log-level=CRITICAL"],  # a kernel can log its own shutdown as an error
             )
-        except (papermill.PapermillExecutionError, DeadKernelError) as error:
+        except DeadKernelError:
+            note(f"error: {path.name} failed: its kernel died, perhaps for lack of memory. Try --workers 1.")
+            return None
+        except papermill.PapermillExecutionError as error:
             write_atomically(kept := out / f"{path.stem}.failed.ipynb", executed.read_bytes())
             note(f"error: {path.name} failed in {_failure(error, executed)}\nThe run so far is in {kept}.")
             return None
@@ -157,12 +160,10 @@ def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool, said
     return folder
 
 
-def _failure(error: Exception, executed: Path) -> str:
+def _failure(error: papermill.PapermillExecutionError, executed: Path) -> str:
     cells = [cell for cell in nbformat.read(executed, 4).cells if cell.get("execution_count")]
     place = f"cell [{cells[-1].execution_count}], `{cells[-1].source.splitlines()[0]}`" if cells else "its first cell"
-    if isinstance(error, papermill.PapermillExecutionError):
-        return _COLOURS.sub("", f"{place}:\n{error.ename}: {error.evalue}")
-    return f"{place}: the kernel died, perhaps for lack of memory. Try --workers 1."
+    return _COLOURS.sub("", f"{place}:\n{error.ename}: {error.evalue}")
 
 
 def _tidy(notebook: Any) -> None:

@@ -71,6 +71,13 @@ def test_a_readers_run_is_compared_with_the_committed_one_and_leaves_it_alone(iq
     assert "inconclusive" in moved and "Committed: reproduced 0.100 (0.050 to 0.200)" in moved and "PSNR" not in moved
 
 
+def test_a_kernel_that_dies_is_named_and_the_other_notebooks_run(iqa):
+    dying = write_notebook("dying.ipynb", v4.new_code_cell("import os; os._exit(1)"))
+    result = iqa("reproduce", dying, write_notebook("mine.ipynb", v4.new_code_cell("1")), "--out", "out", "--no-book")
+    assert result.code == 1 and "dying.ipynb failed: its kernel died" in result.err
+    assert Path("out/mine/mine.ipynb").exists()
+
+
 def test_a_failing_book_loses_neither_results_nor_the_old_book(iqa, monkeypatch):
     monkeypatch.setattr(build, "Sphinx", lambda *_, **__: 1 / 0)
     Path("out/book").mkdir(parents=True)
