@@ -11,6 +11,7 @@ from .compiling import kernel
 
 Taps = tuple[float, ...]
 DIFFERENCE, SOBEL = (-1.0, 0.0, 1.0), (1.0, 2.0, 1.0)
+STRIP_ROWS = 64  # whole 8x8 blocks
 _PAD_MODES = {"zero": "constant", "replicate": "edge", "mirror": "symmetric"}
 
 
@@ -23,6 +24,11 @@ def pad(image: Array, width: int | tuple[int, int], border: str) -> Array:
     return np.pad(image, width, _PAD_MODES[border])  # type: ignore[call-overload]
 
 
+def strips(image: Array, overlap: int = 0) -> list[Array]:
+    """Parts of an image that fit the processor's cache. Each ends with the first ``overlap`` rows of the next."""
+    return [image[top : top + STRIP_ROWS + overlap] for top in range(0, len(image) - overlap, STRIP_ROWS)]
+
+
 @kernel
 def filter_along(row: Array, taps: Array, count: int, step: int, out: Array) -> None:
     for j in range(out.size):
@@ -33,13 +39,12 @@ def filter_along(row: Array, taps: Array, count: int, step: int, out: Array) -> 
 
 
 @kernel
-def _filter_down(rows: Pixels, factors: Grey | None, taps: Array, count: int, out: Array) -> None:
-    """The weighted sum of the first rows, or of their products with those of ``factors``."""
-    for j in range(out.size):
-        total = 0.0
-        for k in range(count):
-            total += taps[k] * (rows[k, j] if factors is None else rows[k, j] * factors[k, j])
-        out[j] = total
+def _filter_down(rows: Pixels, taps: Array, count: int, out: Array) -> None:
+    """The weighted sum of the first rows. Read side by side, rows of some widths would evict each other from cache."""
+    out[:] = 0.0
+    for k in range(count):
+        for j in range(out.size):
+            out[j] += taps[k] * rows[k, j]
 
 
 def filter_valid(image: Pixels, down: Taps, across: Taps | None = None) -> Grey:
@@ -53,7 +58,7 @@ def _filter_valid(image: Pixels, down: Taps, across: Taps) -> Grey:
     out = np.empty((image.shape[0] - len(down) + 1, image.shape[1] - len(across) + 1))
     line = np.empty(image.shape[1])
     for i in range(len(out)):
-        _filter_down(image[i:], None, weights_down, len(down), line)
+        _filter_down(image[i:], weights_down, len(down), line)
         filter_along(line, weights_across, len(across), 1, out[i])
     return out
 
@@ -64,27 +69,15 @@ def filter_and_halve(image: Pixels, taps: Taps) -> Grey:
     weights, line = np.array(taps), np.empty(image.shape[1])
     out = np.empty(((image.shape[0] - len(taps)) // 2 + 1, (image.shape[1] - len(taps)) // 2 + 1))
     for i in range(len(out)):
-        _filter_down(image[2 * i :], None, weights, len(taps), line)
+        _filter_down(image[2 * i :], weights, len(taps), line)
         filter_along(line, weights, len(taps), 2, out[i])
     return out
 
 
-@kernel
-def window_covariances(a: Grey, b: Grey, window: Taps) -> Array:
-    """Three planes: the windowed variances of a and of b, and their covariance, wherever the window fits."""
-    weights, width = np.array(window), a.shape[1]
-    out = np.empty((3, len(a) - len(window) + 1, width - len(window) + 1))
-    line, means = np.empty(width), np.empty((2, out.shape[2]))
-    for i in range(out.shape[1]):
-        for k in range(2):
-            _filter_down((b if k else a)[i:], None, weights, len(window), line)
-            filter_along(line, weights, len(window), 1, means[k])
-        for k, (m, n) in enumerate(((0, 0), (1, 1), (0, 1))):
-            _filter_down((b if m else a)[i:], (b if n else a)[i:], weights, len(window), line)
-            filter_along(line, weights, len(window), 1, out[k, i])
-            for j in range(out.shape[2]):
-                out[k, i, j] -= means[m, j] * means[n, j]
-    return out
+def window_covariances(a: Grey, b: Grey, window: Taps) -> tuple[Grey, Grey, Grey]:
+    """The windowed variances of a and of b, and their covariance, wherever the window fits."""
+    mu_a, mu_b, aa, bb, ab = (filter_valid(plane, window) for plane in (a, b, a * a, b * b, a * b))
+    return aa - mu_a**2, bb - mu_b**2, ab - mu_a * mu_b
 
 
 def gradient_magnitude(image: Grey, smoothing: Taps, border: str = "zero") -> Grey:

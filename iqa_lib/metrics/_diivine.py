@@ -6,6 +6,7 @@ import numpy as np
 
 from .._errors import unknown
 from .._kernels.divisive_normalisation import normalise
+from .._kernels.filters import STRIP_ROWS
 from .._types import Array, Grey
 from ..images._resizing import resize
 from ._distributions import centred_moments, ggd_shape
@@ -13,7 +14,6 @@ from ._ssim import mean_similarity
 from ._steerable_pyramid import steerable_pyramid
 
 _DISTANCES = np.arange(1, 26, 4)
-_STRIP_ROWS = 64  # which stay in cache across all the offsets
 _PARENT = 6  # the plane that follows the six fine bands
 
 
@@ -92,8 +92,8 @@ def _lagged_products(levels: Grey) -> Array:
     padded = np.pad(levels, (0, _DISTANCES[-1] + 1))
     flat, stride = padded.ravel(), padded.shape[1]
     shifts, sums = np.outer(_DISTANCES, [1, stride - 1, stride, stride + 1]), np.zeros((len(_DISTANCES), 4))
-    for top in range(0, len(levels), _STRIP_ROWS):
-        start, stop = top * stride, min(top + _STRIP_ROWS, len(levels)) * stride
+    for top in range(0, len(levels), STRIP_ROWS):
+        start, stop = top * stride, min(top + STRIP_ROWS, len(levels)) * stride
         sums += [[flat[start:stop] @ flat[start + shift : stop + shift] for shift in four] for four in shifts]
     return sums
 

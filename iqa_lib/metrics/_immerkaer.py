@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._kernels.filters import filter_valid
+from .._kernels.filters import filter_valid, strips
 from .._types import Grey
 
 
@@ -18,4 +18,6 @@ def immerkaer_noise(image: Grey) -> float:
     ----------
     .. [1] J. Immerkær, "Fast Noise Variance Estimation", CVIU 64(2), 1996.
     """
-    return math.sqrt(math.pi / 2) * float(np.abs(filter_valid(image, (1.0, -2.0, 1.0))).mean()) / 6
+    height, width = image.shape
+    total = sum(np.abs(filter_valid(strip, (1.0, -2.0, 1.0))).sum() for strip in strips(image, 2))
+    return math.sqrt(math.pi / 2) * float(total) / (6 * (height - 2) * (width - 2))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._kernels.filters import strips
 from .._types import Array, Grey
 
 _ORIGINAL = (-245.8909, 261.9373, -0.02398886, 0.01601664, 0.00642859)
@@ -50,7 +51,8 @@ def jpeg_quality_refitted(image: Grey) -> float:
 
 def jpeg_features(image: Grey) -> Array:
     """Blockiness B, activity A and the zero-crossing rate Z, each averaged over both directions."""
-    return (_along_rows(image) + _along_rows(image.T)) / 2
+    means = [sum(len(part) * _along_rows(part) for part in strips(rows)) / len(rows) for rows in (image, image.T)]
+    return np.mean(means, axis=0)
 
 
 def _power_law(image: Grey, constants: tuple[float, ...]) -> float:

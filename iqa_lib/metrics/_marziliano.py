@@ -4,8 +4,8 @@ import numpy as np
 
 from .._errors import IQAError
 from .._kernels.edge_walks import summed_widths
-from .._kernels.filters import DIFFERENCE, SOBEL, filter_valid, pad
-from .._types import Grey
+from .._kernels.filters import DIFFERENCE, SOBEL, filter_valid, pad, strips
+from .._types import Array, Grey
 
 
 def marziliano_blur(image: Grey, *, plateaus: bool = True) -> float:
@@ -34,9 +34,13 @@ def marziliano_blur(image: Grey, *, plateaus: bool = True) -> float:
 def edge_widths(image: Grey, plateaus: bool) -> tuple[int, int]:
     """The summed width of all vertical edges, and their number."""
     g = filter_valid(pad(image, 1, "replicate"), SOBEL, DIFFERENCE)
-    power = g**2
-    is_edge = np.zeros(image.shape, bool)
-    left, here, right = power[:, :-2], power[:, 1:-1], power[:, 2:]
-    is_edge[:, 1:-1] = (here > 4 * power.mean()) & (here >= left) & (here > right)
-    edges = np.flatnonzero(is_edge)
+    threshold = 4 * np.einsum("ij,ij", g, g) / g.size
+    edges = np.flatnonzero(np.vstack([_is_edge(strip**2, threshold) for strip in strips(g)]))
     return summed_widths(image, edges, g.take(edges), plateaus), len(edges)
+
+
+def _is_edge(power: Grey, threshold: float) -> Array:
+    is_edge = np.zeros(power.shape, bool)
+    left, here, right = power[:, :-2], power[:, 1:-1], power[:, 2:]
+    is_edge[:, 1:-1] = (here > threshold) & (here >= left) & (here > right)
+    return is_edge

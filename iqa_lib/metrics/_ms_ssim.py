@@ -2,8 +2,10 @@
 
 import math
 
+import numpy as np
+
 from .._errors import unknown
-from .._kernels.filters import filter_and_halve, filter_valid, pad
+from .._kernels.filters import filter_and_halve, filter_valid, pad, strips
 from .._types import Grey
 from ..images._resizing import box_reduce
 from ._ssim import C1, WINDOW, contrast_and_structure, mean_similarity, similarity
@@ -46,6 +48,7 @@ def _halve_by_box(plane: Grey) -> Grey:
 
 
 def _product_of_means(a: Grey, b: Grey, with_luminance: bool) -> float:
-    contrast, structure = contrast_and_structure(a, b, WINDOW)
+    parts = (contrast_and_structure(x, y, WINDOW) for x, y in zip(strips(a, 10), strips(b, 10)))
+    contrast, structure, count = np.sum([(c.sum(), s.sum(), c.size) for c, s in parts], axis=0)
     luminance = similarity(filter_valid(a, WINDOW), filter_valid(b, WINDOW), C1).mean() if with_luminance else 1
-    return float(luminance * contrast.mean() * structure.mean())
+    return float(luminance * (contrast / count) * (structure / count))

@@ -52,6 +52,6 @@ def _filter_bank(height: int, width: int, precision: type) -> list[tuple[Array, 
 
 
 def _median(values: Array) -> float:
-    """Several times as fast as np.median, since NumPy's sorting is vectorised."""
-    ordered = np.sort(values, axis=None)
-    return (ordered[(values.size - 1) // 2] + ordered[values.size // 2]) / 2
+    """Several times as fast as np.median, since a partition at one place is vectorised."""
+    parted = np.partition(values, values.size // 2, axis=None)
+    return (parted[: (values.size + 1) // 2].max() + parted[values.size // 2]) / 2

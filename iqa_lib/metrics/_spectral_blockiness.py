@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._types import Grey
+from .._kernels.filters import strips
+from .._types import Array, Grey
 
 _N = 512
 
@@ -24,10 +25,15 @@ def spectral_blockiness(image: Grey) -> float:
     return (_along_rows(whole) + _along_rows(whole.T)) / 2
 
 
-def _along_rows(image: Grey) -> float:
+def _summed_power(image: Grey) -> Array:
+    """A strip of whole blocks holds whole segments, so only the last can leave samples over."""
     g = np.abs(np.diff(image, axis=1, prepend=image[:, :1])).ravel()
     segments = g[: g.size // _N * _N].reshape(-1, _N)
-    power = np.mean(np.abs(np.fft.rfft(segments, norm="forward")) ** 2, axis=0)
+    return np.sum(np.abs(np.fft.rfft(segments, norm="forward")) ** 2, axis=0)
+
+
+def _along_rows(image: Grey) -> float:
+    power = np.sum([_summed_power(strip) for strip in strips(image)], axis=0) / (image.size // _N)
     power[1:-1] *= 2  # the first and the last bin have no mirror image to double them
     surroundings = sliding_window_view(np.pad(power, 4, "reflect"), 9)
     harmonics = slice(_N // 8, None, _N // 8)

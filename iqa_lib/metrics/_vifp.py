@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._errors import IQAError
-from .._kernels.filters import filter_and_halve, gaussian_taps, window_covariances
+from .._kernels.filters import filter_and_halve, gaussian_taps, strips, window_covariances
 from .._types import Grey
 
 _NEURAL_NOISE = 2.0
@@ -24,8 +24,9 @@ def vifp(image: Grey, reference: Grey) -> float:
         window = gaussian_taps(size, size / 5)
         if size < 17:
             image, reference = (filter_and_halve(plane, window) for plane in (image, reference))
-        received, source = _information(*window_covariances(reference, image, window))
-        kept, available = kept + received, available + source
+        for a, b in zip(strips(reference, size - 1), strips(image, size - 1)):
+            received, source = _information(*window_covariances(a, b, window))
+            kept, available = kept + received, available + source
     if available < 1e-3:
         raise IQAError("its reference is constant, so there is no information to keep. Use a reference with detail.")
     return float(kept / available)

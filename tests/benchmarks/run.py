@@ -39,7 +39,7 @@ from iqa_lib import extract, score
 from iqa_lib._fusion.dinov2 import token_statistics
 from iqa_lib.evaluation import fit_logistic
 from iqa_lib.images import dissimilarity_map, jpeg, noise, photograph
-from iqa_lib.metrics import color_attributes
+from iqa_lib.metrics import color_attributes, list_metrics
 from iqa_lib.subjective import opinion_scores
 
 RESULTS = Path(__file__).parents[2] / "figures" / "speed.csv"
@@ -140,10 +140,11 @@ def peak_megabytes(function):
 
 def scaling():
     """Ten times the pixels should cost at most thirteen times as much."""
-    large = np.tile(GREY, (5, 2))
-    for name in "brisque", "niqe", "gmlog", "ssim", "psnr_hma", "nferm", "diivine":
-        big, small = (partial(extract, name, noise(image, 3, rng=0), image) for image in (large, GREY))
-        yield f"{name} at 10x the pixels", "itself at 1x", *race(big, small, 0.5), "ms", 1 / 13
+    for metric in list_metrics():
+        name, usual = metric.name, COLOUR if metric.color else GREY
+        large = np.tile(usual, (5, 2, 1)[: usual.ndim])
+        big, small = (partial(extract, name, noise(image, 3, rng=0), image) for image in (large, usual))
+        yield f"{name} at 10x the pixels", "itself at 1x", *race(big, small, 3), "ms", 1 / 13
         yield f"{name} at 10x the pixels", "itself at 1x", peak_megabytes(big), peak_megabytes(small), "MB", 1 / 13
 
 

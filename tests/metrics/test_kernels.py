@@ -102,3 +102,13 @@ def test_colour_attributes_of_known_colours():
 def test_published_linearisations():
     assert linearised_ssim([1, 0, -0.5]) == pytest.approx([8.924, 3.977, 3.977])
     assert linearised_psnr_hma(30) == pytest.approx(6.3166)
+
+
+@pytest.mark.parametrize("height", [177, 192, 194, 261])
+@pytest.mark.parametrize("name", ["ms_ssim", "vifp", "gmlog", "jpeg_quality", "lc_bj", "lc_nj"])
+def test_strips_give_the_values_of_the_whole_image(name, height, monkeypatch):
+    image, reference = pair((height, 203))
+    in_strips = extract(name, image, reference)
+    for module in "_kernels.filters", "metrics._gmlog":
+        monkeypatch.setattr(f"iqa_lib.{module}.STRIP_ROWS", 1024)
+    assert in_strips == pytest.approx(extract(name, image, reference), rel=1e-9)
