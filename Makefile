@@ -2,9 +2,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 OLDEST_PYTHON := 3.11.0
-PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+PIP := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt
+# On every core, and without the dependencies' own tests, which nobody imports. As in pip, a file that fails is passed over.
+COMPILE := $(BIN)/python -m compileall -qq -j 0 -x 'site-packages/.*/tests/' $(VENV)/lib iqa_lib || true
 
-.PHONY: reproduce book test test-all lab lint pins minimums bench wheel-test publish measurements students address
+.PHONY: reproduce book test test-notebooks test-all lab lint pins minimums bench wheel-test publish measurements students address
 
 reproduce: $(VENV)/installed  ## run the notebooks; ARGS="01 --quick" goes to `iqa reproduce`
 	$(BIN)/iqa reproduce $(ARGS)
@@ -13,7 +15,10 @@ book: $(VENV)/installed  ## bind the stored outputs as figures/index.html, witho
 	$(BIN)/iqa reproduce --book-only $(ARGS)
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not slow" $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not notebooks and not slow" $(ARGS)
+
+test-notebooks: $(VENV)/installed-dev  ## run every notebook, and try the book and the studies in a browser
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "notebooks and not slow" $(ARGS)
 
 test-all: $(VENV)/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
@@ -59,13 +64,15 @@ $(BIN)/python:
 
 $(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable .
+	@$(COMPILE)
 	@touch $@
 
 $(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable ".[dev,cluster]"
-	@$(BIN)/python -m compileall -q iqa_lib  # the tests start many processes, which may be told not to keep bytecode
+	@$(COMPILE)
 	@touch $@ $(VENV)/installed
 
 $(VENV)/installed-peers: $(VENV)/installed
 	$(PIP) --requirement tests/benchmarks/peers.txt
+	@$(COMPILE)
 	@touch $@

@@ -12,6 +12,7 @@ from notebook_tools import fill_in_the_solutions, read, shown, tags
 
 from iqa_lib.subjective import read_votes, simulate_class, write_votes
 
+pytestmark = pytest.mark.notebooks
 PASSED = {"reproduced", "replicated"}
 
 

@@ -15,6 +15,7 @@ from iqa_lib.databases import build_multidistortion, build_renderings, simulate_
 from iqa_lib.images import PHOTOGRAPHS, photograph, read_image
 from iqa_lib.subjective import CategoryRating, DifferenceRating, NoiseDiscrimination, simulate_votes, write_votes
 
+pytestmark = pytest.mark.notebooks
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 

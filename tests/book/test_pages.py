@@ -13,7 +13,7 @@ import pytest
 from browser import chromium
 from support import ROOT
 
-pytestmark = pytest.mark.xdist_group("book")
+pytestmark = [pytest.mark.notebooks, pytest.mark.xdist_group("book")]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PHONE = {"width": 375, "height": 700}
 

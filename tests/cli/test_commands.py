@@ -22,9 +22,9 @@ def test_a_missing_database_is_an_error(iqa):
 
 
 def test_psnr_on_live(iqa, human_data):
-    result = iqa("benchmark", "-m", "psnr", "-m", "gmlog", "-d", "live", "--data", human_data, "--format", "json")
+    result = iqa("benchmark", "-m", "psnr", "-m", "brisque", "-d", "live", "--data", human_data, "--format", "json")
     assert json.loads(result.out)[0]["srocc"] == pytest.approx(0.87, abs=0.01)
-    assert "Partial copy" in result.err and "gmlog was trained on live" in result.err
+    assert "Partial copy" in result.err and "brisque was trained on live" in result.err
 
 
 def test_train_then_score_with_the_model(iqa, demo):

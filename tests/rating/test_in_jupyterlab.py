@@ -20,7 +20,7 @@ from PIL import Image
 from iqa_lib.images import read_image
 from iqa_lib.subjective import read_votes
 
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = [pytest.mark.notebooks, pytest.mark.xdist_group("browser")]
 SETUP = """import functools, os, pathlib
 from iqa_lib import load_database
 from iqa_lib.subjective import *

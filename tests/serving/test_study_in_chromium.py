@@ -10,7 +10,7 @@ from scripted_class import Observer, Server
 
 from iqa_lib.subjective import find_class, read_votes
 
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = [pytest.mark.notebooks, pytest.mark.xdist_group("browser")]
 NAME = "<i>Zoë</i> =1"
 READY = ".iqa-study[data-ready=true]"
 
