@@ -11,8 +11,6 @@ from .layouts import read_list
 from .locating import FileIndex, path_parts
 from .sources import Reader, Source, how_to_get
 
-_LOOKALIKES = ("tid2008",)  # the same file names, for other images
-
 
 class MissingDatabaseError(IQAError):
     """A database, or every one of its images, is not in the data folder."""
@@ -23,7 +21,7 @@ def read_public(source: Source, index: FileIndex, *, require_images: bool) -> pd
     scores_only = None
     for pattern, reader in source.score_files.items():
         for path in index.matching(pattern):
-            foreign = any(name in str(path.relative_to(index.root)).lower() for name in _LOOKALIKES)
+            foreign = "tid2008" in str(path.relative_to(index.root)).lower()  # the same file names, for other images
             if foreign or (reader is read_list and not is_list_of(source, path)):
                 continue
             database = read_score_file(source, path, reader, index)

@@ -40,14 +40,7 @@ class Source:
         return self.meaning(*found.groups()) if found else None
 
 
-_SPELLINGS = {
-    "wn": "noise",
-    "awgn": "noise",
-    "gblur": "blur",
-    "jpeg2000": "jp2k",
-    "fnoise": "pink_noise",
-    "jpg": "jpeg",
-}
+_SPELLINGS = {"wn": "noise", "awgn": "noise", "gblur": "blur", "jpeg2000": "jp2k", "fnoise": "pink_noise"}
 _TID_TYPES = """noise chroma_noise correlated_noise masked_noise high_frequency_noise impulse_noise quantisation blur
     denoising jpeg jp2k jpeg_errors jp2k_errors non_eccentricity local_blocks mean_shift contrast saturation
     multiplicative_noise comfort_noise compressed_noise dithering chromatic_aberration sparse_sampling"""

@@ -18,8 +18,6 @@ from .reading import Reading, listing
 from .values import filled, to_flags
 from .wide import from_wide, is_form
 
-__all__ = ["FORMAT", "LAYOUTS", "VERSION", "VIEWING", "Reading", "tidy_votes"]
-
 FORMAT, VERSION = "iqa-votes", 1
 LAYOUTS = ("long", "wide", "observer_rows", "pairs")
 VIEWING = ("screen", "window", "pixel_ratio", "phone", "fits")
