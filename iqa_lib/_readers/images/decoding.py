@@ -2,9 +2,6 @@
 
 import io
 import os
-import struct
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -59,15 +56,15 @@ def in_memory(file: IO[bytes], name: str) -> io.BytesIO:
     return copy
 
 
-@contextmanager
-def _opened(source: PathLike | IO[bytes], name: str) -> Iterator[IO[bytes]]:
+def _opened(source: PathLike | IO[bytes], name: str) -> IO[bytes]:
     if not isinstance(source, str | os.PathLike):
-        yield in_memory(source, name)
-    elif Path(source).is_dir():
+        return in_memory(source, name)
+    if Path(source).is_dir():
         raise IQAError(f"{name}: this is a folder. Give an image file.")
-    else:
-        with Path(source).open("rb") as file:
-            yield file if file.seekable() else in_memory(file, name)
+    if (file := Path(source).open("rb")).seekable():  # noqa: SIM115
+        return file
+    with file:  # a pipe
+        return in_memory(file, name)
 
 
 def _decode(file: IO[bytes], limit: SizeLimit) -> Stored:
@@ -98,5 +95,5 @@ def _is_heif(head: bytes) -> bool:
     """AVIF has the same container, and lists its brand in the same box."""
     if head[4:8] != b"ftyp" or head[8:12] not in _HEIF_BRANDS:
         return False
-    brands = head[8 : struct.unpack(">I", head[:4])[0]]
+    brands = head[8 : int.from_bytes(head[:4])]
     return b"avif" not in brands and b"avis" not in brands
