@@ -175,11 +175,9 @@ def below_header(rows: list[list[str]], header_position: int, path: Path) -> pd.
             raise IQAError(f"{path}, row {number}: there are more cells than the header's {width}. {advice}")
         row = (row + [""] * width)[:width]
         if any(row) and row != header:  # files pasted together repeat their header
-            body[number] = row
+            body[number] = list(map(unescape_cell, row))
     names = [unescape_cell(name) or f"column_{position + 1}" for position, name in enumerate(header)]
     table = pd.DataFrame(list(body.values()), index=list(body), columns=names, dtype=object)
-    if any(cell.startswith("'") for cell in pd.unique(table.to_numpy().ravel())):
-        table = table.map(unescape_cell).astype(object)
     table.attrs["source"] = str(path)
     return table.loc[:, [bool(name) or any(table.iloc[:, position]) for position, name in enumerate(header)]]
 
@@ -189,15 +187,20 @@ def name_columns(table: pd.DataFrame, aliases: Mapping[str, Sequence[str]]) -> p
     present = {header_key(column): column for column in table.columns}
     renames: dict[str, str] = {}
     for standard, names in aliases.items():
-        found = next((present[name] for name in (standard, *names) if name in present), None)
-        if found is not None and found not in renames:
-            renames[found] = standard
+        if found := [present[name] for name in (standard, *names) if name in present]:
+            renames.setdefault(found[0], standard)
     return table.rename(columns=renames)
 
 
 def where(table: pd.DataFrame | pd.Series, row: object) -> str:
     """The place of a row, for an error message."""
     return f"{table.attrs.get('source', 'The table')}, row {row}"
+
+
+def refuse_rows(table: pd.DataFrame | pd.Series, wrong: pd.Series, problem: str) -> None:
+    """An error that names the first of the wrong rows, if there is one."""
+    if wrong.any():
+        raise IQAError(f"{where(table, wrong.idxmax())}: {problem}")
 
 
 def as_text(column: pd.Series) -> pd.Series:
@@ -207,8 +210,7 @@ def as_text(column: pd.Series) -> pd.Series:
 def require_text(table: pd.DataFrame, column: str) -> pd.Series:
     """The column as names, none of them empty."""
     names = as_text(table[column])
-    if (names == "").any():
-        raise IQAError(f"{where(table, (names == '').idxmax())}: {column} is empty. Fill it in or delete the row.")
+    refuse_rows(table, names == "", f"{column} is empty. Fill it in or delete the row.")
     return names
 
 
@@ -235,8 +237,7 @@ def to_numbers(column: pd.Series) -> pd.Series:
             raise complain(with_comma[0], "where the comma may mark decimals or thousands. Use a decimal point.")
         values = np.array([np.nan if text.lower() in MISSING else float(text.replace(",", ".")) for text in texts])
         numbers = pd.Series(values[codes], index=column.index, name=column.name, dtype=float)
-    if np.isinf(numbers).any():
-        raise IQAError(f"{where(column, np.isinf(numbers).idxmax())}: {column.name} is infinite. Correct it.")
+    refuse_rows(column, np.isinf(numbers), f"{column.name} is infinite. Correct it.")
     return numbers
 
 

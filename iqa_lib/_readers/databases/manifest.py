@@ -13,7 +13,7 @@ from ..._files import write_atomically
 from ..._text import to_csv
 from ..._types import PathLike
 from ..images.formats import READ_SUFFIXES, without_suffix
-from ..tables import check_format, header_key, name_columns, require_text, text_table, to_numbers, where
+from ..tables import check_format, header_key, name_columns, refuse_rows, require_text, text_table, to_numbers, where
 from .layouts import LIST_COLUMNS
 from .locating import FileIndex, path_parts
 
@@ -75,12 +75,9 @@ def read_manifest(
 
 def _evidence(rows: pd.DataFrame) -> pd.Series:
     labels = rows["evidence"].str.lower() if "evidence" in rows else pd.Series("", index=rows.index)
-    wrong = ~labels.isin(["", UNRATED, *EVIDENCE])
-    if wrong.any():
-        raise IQAError(f"{where(rows, wrong.idxmax())}: evidence must be one of {', '.join(EVIDENCE)}.")
+    refuse_rows(rows, ~labels.isin(["", UNRATED, *EVIDENCE]), f"evidence must be one of {', '.join(EVIDENCE)}.")
     unscored = rows["score"].isna() & (labels != UNRATED)
-    if unscored.any():
-        raise IQAError(f"{where(rows, unscored.idxmax())}: the score is empty. Fill it in or delete the row.")
+    refuse_rows(rows, unscored, "the score is empty. Fill it in or delete the row.")
     return labels.where(rows["score"].isna() | labels.isin(EVIDENCE), "human")
 
 
