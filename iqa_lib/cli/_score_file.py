@@ -107,8 +107,10 @@ class ScoreFile:
         finally:
             if self._has_stale_rows:
                 self._rewrite(self._columns)
-        changed = f" {self._replaced} were replaced, because their images have changed." if self._replaced else ""
-        note(f"{self.path}: {self._added} rows added to {self._count}.{changed}")
+        rows = "row" if self._added == 1 else "rows"
+        were = "was" if self._replaced == 1 else "were"
+        changed = f" {self._replaced} {were} replaced, because the images have changed." if self._replaced else ""
+        note(f"{self.path}: {self._added} {rows} added to {self._count}.{changed}")
 
     def add(self, row: Row) -> None:
         if (earlier := self._earlier.get(row.key)) is None:

@@ -271,13 +271,13 @@ def test_another_model_of_the_same_name_does_not_resume(iqa, cat):
 def test_a_file_of_the_first_release_resumes(iqa, twelve_bits):
     right = score("psnr", "a.png", "ref.png", data_range=4095)
     Path("s.csv").write_text(old := f"{FIRST_HEADER}a.png,ref.png,psnr,,{right},higher,,\n")
-    assert "1 rows added to 1" in iqa(*twelve_bits).err
+    assert "1 row added to 1" in iqa(*twelve_bits).err
     text = Path("s.csv").read_text()
     assert text.startswith(old) and {len(cells) for cells in csv.reader(io.StringIO(text))} == {8}
     assert "other settings (unknown)" in iqa(*twelve_bits, "--data-range", 4095).err
 
     Path("s.csv").write_text(old + "b.png,ref")
-    assert "1 rows added to 1" in iqa(*twelve_bits, "--data-range", 4095).err
+    assert "1 row added to 1" in iqa(*twelve_bits, "--data-range", 4095).err
     kept, added = rows(Path("s.csv").read_text())
     assert (float(kept["score"]), kept["settings"], added["settings"]) == (right, "unknown", "data_range=4095")
 

@@ -144,7 +144,7 @@ def test_a_changed_image_is_scored_again(iqa, changed):
     iqa(*command)
     stale, times = Path("s.csv").read_text(), Path(changed).stat()
     os.utime(flat(10, changed), ns=(times.st_atime_ns, times.st_mtime_ns))
-    assert "1 were replaced" in iqa(*command).err
+    assert "1 was replaced" in iqa(*command).err
     fresh = Path("s.csv").read_text()
     assert [float(row["score"]) for row in rows(fresh)] == pytest.approx(20 * np.log10([25.5, 51]))
     Path("s.csv").write_text(stale + fresh.splitlines(keepends=True)[1])  # as a killed run leaves it

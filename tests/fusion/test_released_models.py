@@ -39,5 +39,5 @@ def test_a_score_file_goes_on_with_the_model_that_began_it(iqa, cat, model):
     save(cat, "photos/a.png"), save(blur(cat, 2), "photos/b.png")
     header = "image,reference,metric,model,score,better,distortions,warning\n"
     Path("scores.csv").write_text(f"{header}{Path('photos/a.png')},,fusion,{model},50.0,higher,none 90%,\n")
-    assert "1 rows added to 1" in iqa("score", "photos", "--output", "scores.csv").err
+    assert "1 row added to 1" in iqa("score", "photos", "--output", "scores.csv").err
     assert Path("scores.csv").read_text().count(f",{model},") == 2
