@@ -1,6 +1,5 @@
 """A public database without its images: people's scores, joined to the images that we measured."""
 
-from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -27,7 +26,10 @@ def listed_scores(source: Source, root: Path) -> pd.DataFrame:
 
 
 def measured_database(source: Source, root: Path) -> pd.DataFrame | None:
-    """The rows that we measured, with handles for images. None if we measured none of this database."""
+    """The rows that we measured, with handles for images. None if we measured none of this database.
+
+    Raises MissingDatabaseError if its scores are not at hand, or its images while the tables are being made.
+    """
     entry = _entry(source)
     if entry is None:
         return None
@@ -44,9 +46,7 @@ def _entry(source: Source) -> dict | None:
     folder = recording.images_folder()
     if folder is None:
         return read_index(stored_folder())["databases"].get(source.name)
-    with suppress(MissingDatabaseError):
-        real = recording.real_database(source.name, folder)
-        entry = {"note": real.attrs["note"].removeprefix(real.attrs["scores"]).strip(), "images": list(real["name"])}
-        recording.keep_in_index("databases", source.name, entry)
-        return entry
-    return None
+    real = recording.real_database(source.name, folder)
+    entry = {"note": real.attrs["note"].removeprefix(real.attrs["scores"]).strip(), "images": list(real["name"])}
+    recording.keep_in_index("databases", source.name, entry)
+    return entry

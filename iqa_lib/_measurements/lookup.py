@@ -64,8 +64,8 @@ def look_up(quantity: Quantity, pairs: list[Pair]) -> Array:
 def _stored_rows(quantity: Quantity, pairs: list[Pair]) -> list[Array]:
     keys = [f"{image} | {reference}" if quantity.needs_reference else image for image, reference in pairs]
     keys, first = [key.replace(PREFIX, "") for key in keys], pairs[0][0]
-    if recording.images_folder():
-        values = quantity.on_files(recording.files_of(pairs))
+    if folder := recording.images_folder():
+        values = quantity.on_files(recording.files_of(pairs, folder))
         recording.keep(quantity.name, Table(quantity.definition, quantity.on_probes(), dict(zip(keys, values))))
         return list(values if values.shape[1] == 1 else values.astype(np.float32).astype(float))
     table = read_table(table_path(stored_folder(), quantity.name))

@@ -46,12 +46,10 @@ def _files(name: str, folder: Path) -> dict[str, str]:
     return dict(zip(named["reference"], real["reference"])) | dict(zip(named["image"], real["image"]))
 
 
-def file_of(handle: Any, folder: Path) -> Any:
+def file_of(handle: str, folder: Path) -> str:
     """The image that a handle stands for. A copy is made if need be."""
     from ..databases._copies import copy_of
 
-    if not is_handle(handle):
-        return handle
     original, *steps = handle.split(THEN)
     file = _files(database_of(handle), folder).get(original)
     if file is None:
@@ -59,9 +57,7 @@ def file_of(handle: Any, folder: Path) -> Any:
     return copy_of(file, *steps)
 
 
-def files_of(pairs: list[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
-    folder = images_folder()
-    assert folder is not None
+def files_of(pairs: list[tuple[Any, Any]], folder: Path) -> list[tuple[Any, Any]]:
     handles = list(dict.fromkeys(image for pair in pairs for image in pair if is_handle(image)))
     files = dict(zip(handles, parallel_map(lambda handle: file_of(handle, folder), handles, label="copies")))
     return [(files[image], files[other] if is_handle(other) else other) for image, other in pairs]

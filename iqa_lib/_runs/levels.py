@@ -1,6 +1,7 @@
 """The three levels of data: the images, our measurements of them, and the demo."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -49,10 +50,8 @@ def best_at_hand(
             scores = listed_scores(source, data_folder(root))
             return scores.assign(image=None) if level == "measurements" else scores
         if level != "measurements":
-            try:
+            with suppress(MissingDatabaseError):
                 return load_database(source.name, root)
-            except MissingDatabaseError:
-                pass
         measured = None if level == "images" or needs is False else measured_database(source, data_folder(root))
     except NoListsError as error:
         raise MissingDatabaseError(str(error)) from error
