@@ -10,8 +10,7 @@ from .._fusion.viewing import viewed_shape
 from .._readers.images.ranges import DataRange
 from .._types import Array, ImageLike, PathLike
 from ..images._color import LUMAS
-from ..metrics._metric import Metric
-from ..metrics._registry import get_metric
+from ..metrics import Metric, get_metric
 from .doubts import doubts
 from .extractor import Extractor, get_extractor
 from .picture import Picture, Reading, read_pair

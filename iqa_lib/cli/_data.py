@@ -4,6 +4,7 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from .._errors import IQAError
+from .._files import data_folder, staged_folder
 from ._options import Data, Format, FormatOption
 from ._output import note, print_frame
 
@@ -13,7 +14,6 @@ app = Typer(no_args_is_help=True, rich_markup_mode=None, help="Find and download
 @app.command("list")
 def list_(data: Data = None, style: FormatOption = Format.table) -> None:
     """Show what is in the data folder, and how to get the rest."""
-    from .._files import data_folder
     from ..databases import list_databases
 
     note(f"Data folder: {data_folder(data)}. The database demo is always there, with simulated scores.")
@@ -43,7 +43,6 @@ def measure(
     import tempfile
     from unittest import mock
 
-    from .._files import data_folder, staged_folder
     from .._measurements.tables import read_index, stored_folder
     from ..databases import load_database
     from ._runner import run_notebooks
