@@ -139,7 +139,7 @@ def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool, said
             return None
         except papermill.PapermillExecutionError as error:
             write_atomically(kept := out / f"{path.stem}.failed.ipynb", executed.read_bytes())
-            note(f"error: {path.name} failed in {_failure(error, executed)}\nThe run so far is in {kept}.")
+            note(f"error: {path.name} failed in {_failure(error)}\nThe run so far is in {kept}.")
             return None
     (out / f"{path.stem}.failed.ipynb").unlink(missing_ok=True)
     _tidy(notebook)
@@ -160,9 +160,8 @@ def _run(path: Path, parameters: dict[str, Any], out: Path, in_place: bool, said
     return folder
 
 
-def _failure(error: papermill.PapermillExecutionError, executed: Path) -> str:
-    cells = [cell for cell in nbformat.read(executed, 4).cells if cell.get("execution_count")]
-    place = f"cell [{cells[-1].execution_count}], `{cells[-1].source.splitlines()[0]}`" if cells else "its first cell"
+def _failure(error: papermill.PapermillExecutionError) -> str:
+    place = f"cell [{error.exec_count}], `{error.source.splitlines()[0]}`"
     return _COLOURS.sub("", f"{place}:\n{error.ename}: {error.evalue}")
 
 
