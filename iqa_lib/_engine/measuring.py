@@ -62,7 +62,8 @@ def _stored_scores(pairs: list[Pair], scorer: Scorer) -> Array:
 
 def _of_pair(pair: Pair, extractors: Sequence[Extractor], cache: Path | None, data_range: float | None) -> list[Array]:
     pictures = read_pair(*pair, Reading(data_range))
-    digest = lru_cache(lambda k: content_digest(pair[k]))
+    given = [image for image in pair if image is not None]
+    digest = lru_cache(lambda k: content_digest(given[k]))
     parts = []
     for extractor in extractors:
         if cache is None or extractor.metric.version is None:
