@@ -31,6 +31,9 @@ class Condition(NamedTuple):
     apply: Callable[[Array, int], Array]
 
 
+ORIGINAL = Condition({"distortion": "original", "level": 0, "strength": 0, "kind": "original"}, lambda image, _: image)
+
+
 def build_multidistortion(
     pristine: Pristine, design: str, out: PathLike | None = None, *, rng: Seed = 0
 ) -> pd.DataFrame:
@@ -64,11 +67,16 @@ def build_multidistortion(
     """
     if design not in _DESIGNS:
         raise unknown("design", design, _DESIGNS)
+    return build(pristine, jpeg_conditions(design, *_DESIGNS[design]), design, out, rng)
+
+
+def jpeg_conditions(design: str, sigmas: Iterable[float], qualities: Iterable[int]) -> list[Condition]:
+    """Each blur or noise, followed by each JPEG quality."""
     conditions = []
-    for sigma, quality in product(*_DESIGNS[design]):
+    for sigma, quality in product(sigmas, qualities):
         columns = {"distortion": design, "level": sigma, "sigma": sigma, "quality": quality}
         conditions.append(Condition(columns, partial(_then_jpeg, design, sigma, quality)))
-    return build(pristine, conditions, design, out, rng)
+    return conditions
 
 
 def _then_jpeg(design: str, sigma: float, quality: int, image: Array, seed: int) -> Array:
@@ -103,19 +111,19 @@ def build_renderings(
     >>> build_renderings({"cat": photograph("cat", (32, 32))}, renderings=["blur"])["level"].tolist()
     [0, 1, 2, 3, 4, 5]
     """
-    columns = {"distortion": "original", "level": 0, "strength": 0, "kind": "original"}
-    conditions = [Condition(columns, lambda image, seed: image)]
+    conditions = [ORIGINAL]
     for name in renderings:
         if name not in RENDERINGS:
             raise unknown("rendering", name, RENDERINGS)
-        for level, strength in enumerate(RENDERINGS[name].strengths, start=1):
-            columns = {"distortion": name, "level": level, "strength": strength, "kind": RENDERINGS[name].kind}
-            conditions.append(Condition(columns, partial(_rendered, name, strength)))
+        conditions += [rendering_condition(name, level) for level in range(1, 6)]
     return build(pristine, conditions, "renderings", out, 0)
 
 
-def _rendered(name: str, strength: float, image: Array, seed: int) -> Array:
-    return render(image, name, strength)
+def rendering_condition(name: str, level: int) -> Condition:
+    """A rendering at one of its five strengths, which count from 1."""
+    kind, strength = RENDERINGS[name].kind, RENDERINGS[name].strengths[level - 1]
+    columns = {"distortion": name, "level": level, "strength": strength, "kind": kind}
+    return Condition(columns, lambda image, seed: render(image, name, strength))
 
 
 def build(

@@ -1,5 +1,6 @@
 """The demo database: bundled photographs, real distortions and simulated scores."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.special import expit
 from .._database_table import with_scores
 from .._engine.extractor import get_extractor
 from .._engine.measuring import measure
-from .._types import Array, Seed
+from .._types import Seed
 from ..images import PHOTOGRAPHS, photograph
 from ._building import Condition, build
 from ._copies import apply_step
@@ -31,18 +32,17 @@ _BY_STRENGTH = (
 )
 
 
-def distort(image: Array, distortion: str, strength: float, seed: int) -> Array:
-    """One of the four classic distortions, by name."""
-    return apply_step(distortion, strength, image, seed)
+def ladder_conditions(ladders: Mapping[str, tuple[float, ...]]) -> list[Condition]:
+    """Each of the classic distortions at each of its strengths."""
+    return [
+        Condition({"distortion": name, "level": level, "strength": strength}, partial(apply_step, name, strength))
+        for name, ladder in ladders.items()
+        for level, strength in enumerate(ladder, start=1)
+    ]
 
 
 def _demo_images() -> pd.DataFrame:
-    conditions = [
-        Condition({"distortion": name, "level": level, "strength": strength}, partial(apply_step, name, strength))
-        for name, ladder in _LADDERS.items()
-        for level, strength in enumerate(ladder, start=1)
-    ]
-    demo = build({name: photograph(name, _SHAPE) for name in PHOTOGRAPHS}, conditions, "demo", None, 0)
+    demo = build({name: photograph(name, _SHAPE) for name in PHOTOGRAPHS}, ladder_conditions(_LADDERS), "demo", None, 0)
     demo.attrs["credit"] = "Photographs bundled with scikit-image and scikit-learn."
     return demo
 

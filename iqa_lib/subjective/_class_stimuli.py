@@ -1,18 +1,15 @@
 """The pictures of the classroom designs. Stored votes refer to them by name, so a design never changes."""
 
 from collections.abc import Callable
-from functools import partial
-from itertools import product
 
 import pandas as pd
 
 from .._database_table import make_database
 from .._errors import unknown
-from .._types import Array
 from ..databases import add_calibration_images
-from ..databases._building import Condition, _then_jpeg, build
-from ..databases._demo import distort
-from ..images import RENDERINGS, photograph, render
+from ..databases._building import ORIGINAL, build, jpeg_conditions, rendering_condition
+from ..databases._demo import ladder_conditions
+from ..images import photograph
 
 _COLOUR_SCENES = ("astronaut", "cat", "coffee", "motorcycle", "rocket", "china", "flower", "tissue")
 _SIDE_BY_SIDE = (288, 384)  # three of these fit a laptop's screen
@@ -66,53 +63,30 @@ def paper_number(paper: object) -> str:
 
 def _multidistortion() -> pd.DataFrame:
     """Ten scenes, on a part of the paper's two grids that keeps their ends."""
-    sigmas = {"blur_jpeg": (0.001, 0.66, 1.33, 2.66, 4), "noise_jpeg": (1, 3, 6, 10, 14)}
-    conditions = [
-        Condition(
-            {"distortion": design, "level": sigma, "sigma": sigma, "quality": quality},
-            partial(_then_jpeg, design, sigma, quality),
-        )
-        for design in sigmas
-        for sigma, quality in product(sigmas[design], (100, 30, 10))
-    ]
+    blurred = jpeg_conditions("blur_jpeg", (0.001, 0.66, 1.33, 2.66, 4), (100, 30, 10))
+    noisy = jpeg_conditions("noise_jpeg", (1, 3, 6, 10, 14), (100, 30, 10))
     scenes = {name: photograph(name) for name in (*_COLOUR_SCENES, "camera", "coins")}
-    return build(scenes, conditions, "class02", None, 0)
+    return build(scenes, blurred + noisy, "class02", None, 0)
 
 
 def _sorting() -> pd.DataFrame:
     """Two scenes, each with 12 distorted images and its 20 calibration images."""
     ladders = {"jp2k": (12, 50, 160), "jpeg": (70, 22, 6), "noise": (3, 11, 36), "blur": (0.5, 1.5, 4)}
-
-    def apply(distortion: str, strength: float, image: Array, seed: int) -> Array:
-        return distort(image, distortion, strength, seed)
-
-    conditions = [
-        Condition({"distortion": name, "level": level, "strength": strength}, partial(apply, name, strength))
-        for name, ladder in ladders.items()
-        for level, strength in enumerate(ladder, start=1)
-    ]
     scenes = {name: photograph(name, _SIDE_BY_SIDE) for name in ("astronaut", "coffee")}
-    return add_calibration_images(build(scenes, conditions, "class04", None, 0))
+    return add_calibration_images(build(scenes, ladder_conditions(ladders), "class04", None, 0))
 
 
 def _renderings() -> pd.DataFrame:
     """Each scene as it is, in seven colour renderings and in four spatial ones. They and their levels take turns."""
     colour = ("vividness", "depth", "clarity", "chroma", "saturation", "brighten", "darken", "mean_shift")
     colours = (*colour, "contrast", "min_delta_e", "sgck")
-
-    def apply(name: str, strength: float, image: Array, seed: int) -> Array:
-        return render(image, name, strength) if name in RENDERINGS else image
-
     tables = []
     for number, scene in enumerate(_COLOUR_SCENES):
         names = [colours[(7 * number + k) % len(colours)] for k in range(7)]
         for place, name in {2: "blur", 4: "jpeg", 7: "jp2k", 9: "sharpen"}.items():
             names.insert(place, name)
-        rows: list[dict] = [{"distortion": "original", "level": 0, "strength": 0, "kind": "original"}]
-        for place, name in enumerate(names):
-            level, (kind, strengths) = (number + 2 * place) % 5 + 1, RENDERINGS[name]
-            rows.append({"distortion": name, "level": level, "strength": strengths[level - 1], "kind": kind})
-        conditions = [Condition(row, partial(apply, row["distortion"], row["strength"])) for row in rows]
+        levels = [(number + 2 * place) % 5 + 1 for place in range(len(names))]
+        conditions = [ORIGINAL, *map(rendering_condition, names, levels)]
         tables.append(build({scene: photograph(scene, _SIDE_BY_SIDE)}, conditions, "class05", None, 0))
     return pd.concat(tables, ignore_index=True)
 
