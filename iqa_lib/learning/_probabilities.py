@@ -27,3 +27,29 @@ def fit_sigmoid(decisions: Array, is_first: Array) -> tuple[float, float]:
         if np.abs(step).max() < 1e-4:
             break
     return float(theta[0]), float(theta[1])
+
+
+def couple_pairs(pairwise: Array, k: int) -> Array:
+    """From the probabilities within each pair of k classes to one for each class, for every row.
+
+    The second method of Wu, Lin and Weng (JMLR 2004). The loose stopping rule is part of the authors' scores.
+    """
+    r, (first, second) = np.zeros((len(pairwise), k, k)), np.triu_indices(k, 1)
+    r[:, first, second] = np.clip(pairwise, 1e-7, 1 - 1e-7)
+    r[:, second, first] = 1 - r[:, first, second]
+    Q = np.eye(k) * np.sum(r**2, axis=1, keepdims=True) - r * r.mT
+    p = np.full((len(pairwise), k), 1 / k)
+    for _ in range(100):
+        unsettled = np.abs(_slopes(Q, p)).max(axis=1) >= 0.005 / k
+        if not unsettled.any():
+            break
+        for a in range(k):
+            p[:, a] -= np.where(unsettled, _slopes(Q, p)[:, a] / Q[:, a, a], 0)
+            p /= p.sum(axis=1, keepdims=True)
+    return p
+
+
+def _slopes(Q: Array, p: Array) -> Array:
+    """Qp - pᵀQp, which is 0 at the solution."""
+    Qp = np.vecdot(Q, p[:, None])
+    return Qp - np.vecdot(p, Qp)[:, None]

@@ -12,10 +12,9 @@ import numpy as np
 from sklearn.base import ClassifierMixin, RegressorMixin
 from sklearn.svm import _libsvm
 
-from .._kernels.pairwise_coupling import couple_pairs
 from .._types import Array
 from ._checks import checked_features
-from ._probabilities import fit_sigmoid
+from ._probabilities import couple_pairs, fit_sigmoid
 from ._radial_machine import RadialMachine, Settings
 
 _TOLERANCE = 0.02  # of the margin, or of the scores' deviation: far below the scores' own error
