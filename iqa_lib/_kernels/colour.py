@@ -64,28 +64,3 @@ def _advance(ray: Array, m: tuple[float, ...], step: float, inside: Array, march
 @kernel
 def _cube(f: float) -> float:
     return f * f * f if f > _KNEE else 3 * _KNEE**2 * (f - 4 / 29)
-
-
-@kernel
-def nearest_in_cube(wanted: Array, cube: Array, to_xyz: Array, origin: Array) -> Array:
-    """Gauss-Newton inside the unit cube, each step solved one channel at a time."""
-    f, slope = np.empty(3), np.empty((3, 3))
-    for n in range(len(cube)):
-        for _ in range(6):
-            for k in range(3):
-                value = 0.0
-                for c in range(3):
-                    value += to_xyz[k, c] * (cube[n, c] - origin[c])
-                f[k] = np.cbrt(value) if value > _KNEE**3 else value / (3 * _KNEE**2) + 4 / 29
-                for c in range(3):
-                    slope[k, c] = to_xyz[k, c] / (3 * max(f[k], _KNEE) ** 2)
-            L = wanted[n, 0] - (116 * f[1] - 16)
-            a, b = wanted[n, 1] - 500 * (f[0] - f[1]), wanted[n, 2] - 200 * (f[1] - f[2])
-            for turn in range(24):
-                c = turn % 3
-                dL, da, db = 116 * slope[1, c], 500 * (slope[0, c] - slope[1, c]), 200 * (slope[1, c] - slope[2, c])
-                best = cube[n, c] + (L * dL + a * da + b * db) / (dL * dL + da * da + db * db)
-                step = min(max(best, 0.0), 1.0) - cube[n, c]
-                cube[n, c] += step
-                L, a, b = L - step * dL, a - step * da, b - step * db
-    return cube

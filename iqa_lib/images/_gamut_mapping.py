@@ -3,20 +3,35 @@
 import numpy as np
 import scipy  # loads each part on first use
 
-from .._kernels.colour import nearest_in_cube
 from .._types import Array
-from ._display import xyz_to_lab
+from ._display import KNEE, xyz_to_lab
 from ._gamut import Gamut
+
+_OPPONENTS = np.array([[0, 116, 0], [500, -500, 0], [0, 200, -200]])  # L*, a* and b* from the three cube roots
+_RUN = 8192  # colours moved at a time, in cache
 
 
 def clip_to_nearest(lab: Array, target: Gamut) -> Array:
     """Move each colour outside the target to the colour inside at the least ΔE."""
-    cube, outside = target.cube(lab), ~target.contains(lab)
-    to_xyz, start = np.linalg.inv(target.to_cube), np.clip(cube[:, outside].T, 0, 1).copy()
-    nearest = nearest_in_cube(lab[:, outside].T.copy(), start, to_xyz, target.origin)
-    mapped = lab.copy()
-    mapped[:, outside] = _lab_of(nearest.T, target)
+    mapped, outside = lab.copy(), np.flatnonzero(~target.contains(lab))
+    for run in np.array_split(outside, len(outside) // _RUN + 1):
+        mapped[:, run] = _nearest_inside(lab.take(run, axis=1), target)
     return mapped
+
+
+def _nearest_inside(wanted: Array, target: Gamut) -> Array:
+    """Gauss-Newton inside the unit cube, each step solved one channel at a time."""
+    cube, to_xyz = np.clip(target.cube(wanted), 0, 1), np.linalg.inv(target.to_cube)
+    for _ in range(6):
+        xyz = to_xyz @ (cube - target.origin[:, None])
+        error, root_slopes = wanted - xyz_to_lab(xyz), 1 / (3 * np.maximum(np.cbrt(xyz), KNEE) ** 2)
+        slopes = [(_OPPONENTS * primary) @ root_slopes for primary in to_xyz.T]
+        squares = np.sum(np.square(slopes), axis=1)
+        for c in (0, 1, 2) * 8:
+            best = np.clip(cube[c] + np.einsum("kn,kn->n", error, slopes[c]) / squares[c], 0, 1)
+            error -= (best - cube[c]) * slopes[c]
+            cube[c] = best
+    return _lab_of(cube, target)
 
 
 def _lab_of(cube: Array, gamut: Gamut) -> Array:
