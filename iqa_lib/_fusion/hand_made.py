@@ -1,11 +1,12 @@
 """Features of the pixels, which every model of fusion reads."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from .._kernels.block_dct import BLOCKS, gather_blocks, transform_blocks
-from .._kernels.compiling import kernel
+from .._kernels.block_dct import DCT
+from .._kernels.filters import filter_valid
 from .._types import Array, Grey, Pixels
-from ..images._color import compact_grey, mix_channels
+from ..images._color import as_rgb, compact_grey, mix_channels
 from ..images._resizing import resize
 from ..metrics._brisque import scale_features
 from ..metrics._gbim import gbim
@@ -66,57 +67,30 @@ def _local_energies(planes: tuple[Grey, ...]) -> Array:
     return np.concatenate([quantiles.ravel(), *(quarter.mean(axis=1) for quarter in by_activity)])
 
 
-@kernel
 def _block_energies(plane: Grey, side: int, down: int, across: int) -> Array:
-    """For each block, the root mean square of the second difference along both axes, and of the gradient."""
-    height, width = plane.shape
-    energies, sums = np.zeros((2, down * across)), np.zeros((2, width))
-    for block_row in range(down):
-        sums[:] = 0.0
-        for i in range(block_row * side, (block_row + 1) * side):
-            centre = min(max(i, 1), height - 2)
-            a, b, c = plane[centre - 1], plane[centre], plane[centre + 1]
-            for j in range(width - 2):
-                corners, sides = a[j] + a[j + 2] + c[j] + c[j + 2], a[j + 1] + b[j] + b[j + 2] + c[j + 1]
-                sums[0, j] += (corners - 2 * sides + 4 * b[j + 1]) ** 2 / 36
-            for j in range(width - 2):
-                sums[1, j] += ((b[j + 1] - b[j]) ** 2 + (b[j + 1] - a[j + 1]) ** 2) / 4
-        for n in range(across):
-            start, stop = max(n * side - 1, 0), min((n + 1) * side - 1, width - 2)
-            for k in range(2):
-                total = 0.0
-                for j in range(start, stop):
-                    total += sums[k, j]
-                energies[k, block_row * across + n] = np.sqrt(total / (side * (stop - start)))
-    return energies
+    """For each block, the root mean square of the second difference along both axes, and of the gradient.
+
+    Neither exists on the rim of the plane. There, rows repeat their neighbours and columns are left out.
+    """
+    edges = np.clip(np.arange(across + 1) * side - 1, 0, plane.shape[1] - 2)
+    centre = plane[1:-1, 1:-1]
+    second_difference = filter_valid(plane, (1.0, -2.0, 1.0)) ** 2 / 36
+    gradient = ((centre - plane[1:-1, :-2]) ** 2 + (centre - plane[:-2, 1:-1]) ** 2) / 4
+    rows, means = np.arange(down * side).reshape(down, side) - 1, []
+    for squares in second_difference, gradient:
+        columns = squares.take(rows, axis=0, mode="clip").mean(axis=1)
+        means.append(np.add.reduceat(columns[:, : edges[-1]], edges[:-1], axis=1) / np.diff(edges))
+    return np.sqrt(means).reshape(2, -1)
 
 
 def _dct_sparsity(plane: Grey, offset: int) -> Array:
     """The share of DCT coefficients over five sizes in four bands. JPEG empties them on its grid only."""
     down, across = ((n - offset) // 8 for n in plane.shape)
     step = max(1, int(np.sqrt(down * across / _MOST_BLOCKS)))
-    counts = _count_coefficients(plane, offset, down, across, step)
-    shares = counts / (len(range(0, down, step)) * len(range(0, across, step)))
+    blocks = sliding_window_view(plane, (8, 8))[offset :: 8 * step, offset :: 8 * step]
+    magnitudes = np.abs(DCT @ blocks @ DCT.T).reshape(-1, 64)
+    shares = np.array([np.mean(magnitudes > size, axis=0) for size in _SIZES])
     return np.sqrt(shares @ _BANDS.T / _BANDS.sum(axis=1)).ravel()
-
-
-@kernel
-def _count_coefficients(plane: Grey, offset: int, down: int, across: int, step: int) -> Array:
-    counts, blocks, scratch = np.zeros((len(_SIZES), 64)), np.zeros((64, BLOCKS)), np.zeros((64, BLOCKS))
-    for row in range(0, down, step):
-        for first in range(0, across, BLOCKS * step):
-            count = min(BLOCKS, (across - first + step - 1) // step)
-            gather_blocks(plane, offset + 8 * row, offset + 8 * first, count, 8 * step, blocks)
-            transform_blocks(blocks, count, scratch)
-            for k in range(64):
-                a = b = c = d = e = 0
-                for n in range(count):
-                    size = abs(blocks[k, n])
-                    a, b, c = a + (size > _SIZES[0]), b + (size > _SIZES[1]), c + (size > _SIZES[2])
-                    d, e = d + (size > _SIZES[3]), e + (size > _SIZES[4])
-                for limit, over in enumerate((a, b, c, d, e)):
-                    counts[limit, k] += over
-    return counts
 
 
 def _colour(image: Pixels) -> Array:
@@ -132,8 +106,7 @@ def _colour(image: Pixels) -> Array:
 def tone_and_colour(pixels: Array) -> Array:
     """16 features of exposure, contrast and colourfulness, from an even sample of the pixels."""
     step = max(1, min(pixels.shape[:2]) // 128)
-    sample = np.atleast_3d(pixels[::step, ::step]).astype(float)
-    red, green, blue = np.moveaxis(np.broadcast_to(sample, (*sample.shape[:2], 3)), -1, 0)
+    red, green, blue = np.moveaxis(as_rgb(pixels[::step, ::step]), -1, 0).astype(float)
     luma, warm, greenish = 0.299 * red + 0.587 * green + 0.114 * blue, red - blue, green - (red + blue) / 2
     shares = np.bincount(green.astype(int).ravel()) / green.size
     entropy = -np.sum(shares * np.log2(shares + 1e-12))

@@ -6,18 +6,18 @@ from .._types import Array, Grey
 from .compiling import kernel
 
 BLOCKS = 32  # enough to vectorise, and few enough for the first-level cache
-_DCT = np.cos(np.outer(np.arange(8), np.arange(8) + 0.5) * np.pi / 8) / 2
-_DCT[0] /= np.sqrt(2)
+DCT = np.cos(np.outer(np.arange(8), np.arange(8) + 0.5) * np.pi / 8) / 2
+DCT[0] /= np.sqrt(2)
 
 
 @kernel
-def gather_blocks(image: Grey, top: int, left: int, count: int, spacing: int, blocks: Array) -> None:
+def gather_blocks(image: Grey, top: int, left: int, count: int, blocks: Array) -> None:
     """``blocks[8 y + x, n]`` becomes pixel (y, x) of block n."""
     flat = blocks.reshape(-1)
     for y in range(8):
         for n in range(count):
             for x in range(8):
-                flat[np.uint64((8 * y + x) * BLOCKS + n)] = image[top + y, np.uint64(left + spacing * n + x)]
+                flat[np.uint64((8 * y + x) * BLOCKS + n)] = image[top + y, np.uint64(left + 8 * n + x)]
 
 
 @kernel
@@ -30,7 +30,7 @@ def transform_blocks(blocks: Array, count: int, scratch: Array) -> None:
 @kernel
 def _columns_into_rows(source: Array, count: int, target: Array) -> None:
     """Even terms need only the sums of mirrored samples, and odd terms their differences."""
-    c = _DCT
+    c = DCT
     for column in range(8):
         x, out = source[column * BLOCKS :], target[8 * column * BLOCKS :]
         for n in range(min(count, BLOCKS)):

@@ -34,8 +34,8 @@ def weighted_errors(
         for first in range(0, across, BLOCKS):
             count = min(BLOCKS, across - first)
             level[:] = 0.0
-            gather_blocks(A, 8 * row, 8 * first, count, 8, a)
-            gather_blocks(B, 8 * row, 8 * first, count, 8, b)
+            gather_blocks(A, 8 * row, 8 * first, count, a)
+            gather_blocks(B, 8 * row, 8 * first, count, b)
             for blocks in (a, b):
                 if masked:
                     _variance_ratio(blocks, count, ratio)
