@@ -7,6 +7,7 @@ import re
 import sys
 from collections.abc import Iterable
 from contextlib import redirect_stderr
+from functools import partial
 from importlib.metadata import version
 from types import SimpleNamespace
 from typing import Any
@@ -259,16 +260,11 @@ class Report:
         table = table.to_frame("value") if isinstance(table, pd.Series) else table
         rows = table.reset_index().to_dict("records")
         keys = list(table.index) if key is None else [key.format(**row) for row in rows]
-        about: dict[str, Any] = {
-            "data": data,
-            "evidence": evidence,
-            "comparable": comparable,
-            "replication": replication,
-        }
+        claim = partial(self.claim, data=data, evidence=evidence, comparable=comparable, replication=replication)
         for name, row in zip(keys, rows):
             if key is None or name in self._published.index:
                 ends = row.get("low", math.nan), row.get("high", math.nan)
-                self.claim(name, row["value"], *ends, **about)
+                claim(name, row["value"], *ends)
         verdicts = self.claims()["verdict"].reindex(keys).fillna("")
         return table.assign(paper=self.published.reindex(keys).to_numpy(), verdict=verdicts.to_numpy())
 
