@@ -32,13 +32,20 @@ __all__ = [
 ]
 
 # Imported on first use, so that `iqa --help` does not wait for NumPy.
-_HOMES = {"load_database": ".databases", "use_workers": "._engine.workers"}  # the other functions are of scoring
+_HOMES = {
+    "diagnose": "._engine.scoring",
+    "extract": "._engine.scoring",
+    "quality_map": "._engine.scoring",
+    "score": "._engine.scoring",
+    "load_database": ".databases",
+    "use_workers": "._engine.workers",
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module 'iqa_lib' has no attribute {name!r}")
-    return getattr(import_module(_HOMES.get(name, "._engine.scoring"), __name__), name)
+    return getattr(import_module(_HOMES[name], __name__), name)
 
 
 def __dir__() -> list[str]:

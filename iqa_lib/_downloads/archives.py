@@ -1,5 +1,6 @@
 """Unpack an archive without letting it write outside its folder."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -92,7 +93,8 @@ def _run(command: list[str], archive: Path, folder: str) -> str:
 
 
 def _move_plain_files(source: Path, target: Path) -> None:
-    files = [path for path in source.rglob("*") if path.is_file() and not path.is_symlink()]
+    everything = (Path(parent, name) for parent, _, names in os.walk(source) for name in names)
+    files = [path for path in everything if path.is_file() and not path.is_symlink()]
     if not files:
         raise _Unreadable("it found no files")
     for path in files:

@@ -45,7 +45,7 @@ def read_manifest(
     if "observer" in headers and rows["image"].duplicated().any():
         raise IQAError(f"{path}: holds votes. Turn them into scores first: iqa mos {path} --format csv > mos.csv")
     rows["name"] = require_text(rows, "image").str.replace("\\", "/")
-    for column in set(_NUMERIC) & set(rows):
+    for column in rows.columns.intersection(_NUMERIC):
         rows[column] = to_numbers(rows[column])
     if "level" in rows and rows["level"].str.fullmatch(r"[-+\d.,eE]*").all():
         rows["level"] = to_numbers(rows["level"])
