@@ -5,10 +5,10 @@ import numpy as np
 from .._errors import IQAError
 from .._kernels.edge_walks import summed_widths
 from .._kernels.filters import DIFFERENCE, SOBEL, filter_valid, pad, strips
-from .._types import Array, Grey
+from .._types import Array, Grey, Pixels
 
 
-def marziliano_blur(image: Grey, *, plateaus: bool = True) -> float:
+def marziliano_blur(image: Pixels, *, plateaus: bool = True) -> float:
     """The mean width of vertical edges in pixels, from the extremum on one side to that on the other.
 
     There is no authors' code, and these conventions are ours: an edge pixel is a horizontal maximum of the
@@ -31,12 +31,16 @@ def marziliano_blur(image: Grey, *, plateaus: bool = True) -> float:
     return widths / edges
 
 
-def edge_widths(image: Grey, plateaus: bool) -> tuple[int, int]:
+def edge_widths(image: Pixels, plateaus: bool) -> tuple[int, int]:
     """The summed width of all vertical edges, and their number."""
-    g = filter_valid(pad(image, 1, "replicate"), SOBEL, DIFFERENCE)
-    threshold = 4 * np.einsum("ij,ij", g, g) / g.size
-    edges = np.flatnonzero(np.vstack([_is_edge(strip**2, threshold) for strip in strips(g)]))
-    return summed_widths(image, edges, g.take(edges), plateaus), len(edges)
+    gradients = [filter_valid(strip, SOBEL, DIFFERENCE) for strip in strips(pad(image, 1, "replicate"), 2)]
+    threshold = 4 * sum(np.sum(g**2) for g in gradients) / image.size
+    widths = count = 0
+    for strip, g in zip(strips(image), gradients):
+        edges = np.flatnonzero(_is_edge(g**2, threshold))
+        widths += summed_widths(strip.astype(float), edges, g.take(edges), plateaus)
+        count += len(edges)
+    return widths, count
 
 
 def _is_edge(power: Grey, threshold: float) -> Array:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .._kernels.filters import strips
 from .._types import Array, Grey, Pixels
 
 
@@ -12,7 +13,8 @@ def psnr(image: Pixels, reference: Pixels, *, color: bool = False) -> float:
 
     With ``color``, the mean runs over R, G and B, as in scikit-image, MATLAB and TID2013's PSNRc.
     """
-    return decibels(_squares(image, reference).mean())
+    total = sum(_squares(a, b).sum() for a, b in zip(strips(image), strips(reference)))
+    return decibels(total / max(image.size, reference.size))
 
 
 def squared_errors(image: Pixels, reference: Pixels, *, color: bool = False) -> Grey:
