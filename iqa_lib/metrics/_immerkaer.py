@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from .._kernels.filters import filter_valid, strips
-from .._types import Grey
+from .._types import Pixels
 
 
-def immerkaer_noise(image: Grey) -> float:
+def immerkaer_noise(image: Pixels) -> float:
     """Estimate the standard deviation of additive white noise, in grey levels.
 
     A 3x3 second difference along both axes removes smooth content; what remains is taken for noise, and that

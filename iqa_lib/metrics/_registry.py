@@ -70,7 +70,7 @@ _BUILT_IN = (
     Metric("metric_q", metric_q, HIGHER, "0 upwards", 8, "Zhu and Milanfar 2010"),
     Metric("gbim", gbim, LOWER, "about 1 upwards", 16, "Wu and Yuen 1997"),
     Metric("spectral_blockiness", spectral_blockiness, LOWER, "about 0 upwards", 24, "Wang, Bovik and Evans 2000"),
-    Metric("immerkaer_noise", immerkaer_noise, LOWER, "0 upwards, grey levels", 3, "Immerkær 1996"),
+    Metric("immerkaer_noise", immerkaer_noise, LOWER, "0 upwards, grey levels", 3, "Immerkær 1996", _takes_bytes=True),
     _learned("lc_bj", lc_bj_features, HIGHER, "about 0 to 100", 24, "Corchs and Gasparini 2017"),
     _learned("lc_nj", lc_nj_features, HIGHER, "about 0 to 100", 24, "Corchs and Gasparini 2017"),
     _learned("color_iqm", color_iqm_features, HIGHER, "about 0 to 9", 9, "Xu, Zhu, Luo and Qu", color=True),
