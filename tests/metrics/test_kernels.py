@@ -105,7 +105,7 @@ def test_published_linearisations():
 
 
 @pytest.mark.parametrize("height", [177, 192, 194, 261])
-@pytest.mark.parametrize("name", ["ms_ssim", "vifp", "gmlog", "jpeg_quality", "lc_bj", "lc_nj"])
+@pytest.mark.parametrize("name", ["psnr", "ms_ssim", "vifp", "gmlog", "jpeg_quality", "lc_bj", "lc_nj"])
 def test_strips_give_the_values_of_the_whole_image(name, height, monkeypatch):
     image, reference = pair((height, 203))
     in_strips = extract(name, image, reference)
