@@ -76,8 +76,9 @@ def filter_and_halve(image: Pixels, taps: Taps) -> Grey:
 
 def window_covariances(a: Grey, b: Grey, window: Taps) -> tuple[Grey, Grey, Grey]:
     """The windowed variances of a and of b, and their covariance, wherever the window fits."""
-    mu_a, mu_b, aa, bb, ab = (filter_valid(plane, window) for plane in (a, b, a * a, b * b, a * b))
-    return aa - mu_a**2, bb - mu_b**2, ab - mu_a * mu_b
+    mu_a, mu_b = filter_valid(a, window), filter_valid(b, window)
+    variance_a, variance_b = filter_valid(a * a, window) - mu_a**2, filter_valid(b * b, window) - mu_b**2
+    return variance_a, variance_b, filter_valid(a * b, window) - mu_a * mu_b
 
 
 def gradient_magnitude(image: Grey, smoothing: Taps, border: str = "zero") -> Grey:
