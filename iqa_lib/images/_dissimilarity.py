@@ -3,12 +3,11 @@
 import numpy as np
 
 from .._errors import IQAError, unknown
+from .._kernels.block_matching import least_block_sums
 from .._kernels.filters import pad
-from .._types import Array, Grey, ImageLike
+from .._types import Grey, ImageLike
 from ._color import grey
 from ._reading import load_pixels
-
-_RUN = 65536  # blocks matched at a time, so that they stay in cache across all the offsets
 
 
 def dissimilarity_map(
@@ -61,28 +60,5 @@ def block_errors(plane: Grey, reach: int = 10, border: str = "mirror") -> Grey:
     # A block's sum of squared 8-bit differences is below 2**24, so float32 holds it exactly.
     eight_bit = np.array_equal(plane, np.clip(plane, 0, 255).astype(np.uint8))
     padded = pad(plane.astype(np.float32 if eight_bit else np.float64), reach + 2, border)
-    least = _least_block_sums(padded.ravel(), padded.shape[1], reach).reshape(padded.shape)
+    least = least_block_sums(padded.ravel(), padded.shape[1], reach).reshape(padded.shape)
     return np.divide(least[reach : -reach - 4, reach : -reach - 4], 25, dtype=np.float64)
-
-
-def _least_block_sums(flat: Array, stride: int, reach: int) -> Array:
-    """Blocks are indexed by their top left pixel in the flattened image; what wraps around lands in the margin.
-
-    A block's error against its neighbour is the neighbour's against it, so half the offsets do.
-    """
-    offsets = [(y, x) for y in range(reach + 1) for x in range(-reach, reach + 1) if (y, x) > (0, 0)]
-    shifts = [y * stride + x for y, x in offsets if max(y, abs(x)) >= 2]
-    least = np.full_like(flat, np.inf)
-    for start in range(0, flat.size, _RUN):
-        for shift in shifts:
-            there = flat[start + shift :][: _RUN + 4 * stride + 4]
-            squares = (flat[start : start + there.size] - there) ** 2
-            sums = _sums_of_five(_sums_of_five(squares, stride), 1)
-            for blocks in least[start:][: sums.size], least[start + shift :][: sums.size]:
-                np.minimum(blocks, sums, out=blocks)
-    return least
-
-
-def _sums_of_five(values: Array, step: int) -> Array:
-    pairs = values[:-step] + values[step:]
-    return pairs[: -3 * step] + pairs[2 * step : -step] + values[4 * step :]
