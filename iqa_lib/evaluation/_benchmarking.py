@@ -170,6 +170,10 @@ def compare_metrics(
     DataFrame
         `first`, `second`, their `difference`, its 95% interval, and the two-sided `p` for one comparison.
 
+    References
+    ----------
+    .. [1] C. A. Field, A. H. Welsh, "Bootstrapping Clustered Data", J. R. Statist. Soc. B 69(3), 2007.
+
     Examples
     --------
     >>> rated = pd.DataFrame({"scene": list("aabbcc"), "score": [1, 2, 3, 4, 5, 6]})

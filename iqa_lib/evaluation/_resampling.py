@@ -131,6 +131,10 @@ def scene_interval(
     Interval
         The statistic of all rows, and the central 95% of the draws.
 
+    References
+    ----------
+    .. [1] C. A. Field, A. H. Welsh, "Bootstrapping Clustered Data", J. R. Statist. Soc. B 69(3), 2007.
+
     Examples
     --------
     >>> values = np.array([1.0, 1, 2, 2, 3, 3])
@@ -157,6 +161,11 @@ def median_interval(values: Array) -> Interval:
     -------
     Interval
         The median, and the ends of its interval.
+
+    References
+    ----------
+    .. [1] W. R. Thompson, "On Confidence Ranges for the Median and Other Expectation Distributions for Populations
+       of Unknown Distribution Form", Ann. Math. Statist. 7(3), 1936.
 
     Examples
     --------
