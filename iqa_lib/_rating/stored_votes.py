@@ -9,14 +9,10 @@ import pandas as pd
 
 from .._errors import IQAError
 from .._files import write_atomically
-from .._readers.votes import FORMAT, VERSION
+from .._readers.votes.own import STAMP
 from .._text import to_csv
 from .._types import PathLike
 from .trials import Protocol, Trial
-
-STAMP = f"{FORMAT}/{VERSION}"
-STORED_COLUMNS = ["format", "protocol", "observer", "trial", "sitting", "question", "stimulus", "other", "reference"]
-STORED_COLUMNS += ["scene", "position", "repeat", "score", "seconds", "time", "evidence"]
 
 
 def vote_file(protocol: Protocol, observer: str, folder: Path) -> Path:
@@ -24,6 +20,11 @@ def vote_file(protocol: Protocol, observer: str, folder: Path) -> Path:
     readable = re.sub(r"[^\w-]", "_", observer, flags=re.ASCII)[:40]
     digest = hashlib.sha256(observer.encode()).hexdigest()[:6]
     return folder.absolute() / f"{protocol.name}_{readable}_{digest}.csv"
+
+
+def holds_votes(protocol: Protocol, folder: Path) -> bool:
+    files = folder.glob(f"{protocol.name}_*_{'[0-9a-f]' * 6}.csv")
+    return any(len(file.read_bytes().splitlines()) > 1 for file in files)
 
 
 def vote_rows(protocol: Protocol, observer: str, number: int, trial: Trial, *about: object) -> list[tuple]:

@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
 from typing import TypeAlias
 
@@ -28,6 +27,11 @@ class Question:
     choices: tuple[tuple[str, str, float], ...] = ()
     labels: tuple[str, ...] = ()
     top: float = 100
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        values = [choice[2] for choice in self.choices] or [0, self.top]
+        return min(values), max(values)
 
     def accepts(self, value: object) -> bool:
         if isinstance(value, bool) or not isinstance(value, int | float):
@@ -63,7 +67,10 @@ class Protocol:
     name: str
     instructions: str
     _files: Sequence[str] = ()
+    _table: pd.DataFrame | None = None  # the user's own images, in the order that the plan depends on
+    _practice_table: pd.DataFrame | None = None  # the teacher's practice images
     _in_categories = False
+    _shows_references = False
 
     def __len__(self) -> int:
         """The number of trials for one observer, without practice."""
@@ -82,7 +89,8 @@ class Protocol:
         return self
 
     def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
-        return list(islice(self._plan(rng), count))
+        """Trials that show no rated image."""
+        raise NotImplementedError
 
 
 def observer_rng(seed: int, observer: str, purpose: str = "order") -> np.random.Generator:

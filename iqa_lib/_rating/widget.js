@@ -1,10 +1,10 @@
 // Draws the screen that the kernel or the server sends, and reports answers. Text only ever goes in as text.
 
 const NO_ANSWER_MS = 5000;
-const NO_ANSWER = "The kernel does not answer. Your earlier votes are saved: run the cell again to carry on.";
-const TOO_SMALL = "The pictures do not fit, and are not scaled down. Use full screen, or a larger window.";
-const CANNOT_FIT = "The pictures cannot fit this screen, and are not scaled down. Use a larger screen, or tell the teacher.";
-export const ON_A_PHONE = "This seems to be a phone, on which the pictures are too small to judge. Please use a computer, or your votes may be left out.";
+const NO_ANSWER = "The kernel does not answer, so this answer may not be saved. The earlier ones are: run the cell again to continue.";
+const TOO_SMALL = "The images and questions do not fit this window. Use full screen, or a larger window.";
+const CANNOT_FIT = "The images and questions cannot fit this screen. Use a larger screen, or tell the teacher.";
+export const ON_A_PHONE = "This seems to be a phone, on which the images are too small to judge. Please use a computer, or your votes may be left out.";
 const KEY_NAMES = { ArrowLeft: "←", ArrowRight: "→" };
 
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -36,11 +36,13 @@ class RatingView {
     this.root.dataset.lmSuppressShortcuts = "true"; // or JupyterLab would take the keys for its own commands
     const bar = element(this.root, "div", "iqa-bar");
     this.observer = element(bar, "span", "iqa-observer");
-    this.meter = element(bar, "progress");
+    if (model.leave) button(bar, "Change observer", model.leave);
+    this.meter = Object.assign(element(bar, "progress"), { ariaLabel: "Progress" });
     this.progress = element(bar, "span", "iqa-progress");
-    this.undo = button(bar, "Undo (Backspace)", () => this.send("undo"));
+    // The second half of a double click on Clear would land on Undo.
+    this.undo = button(bar, "", (event) => event.detail < 2 && this.takeBack(), "iqa-undo");
     button(bar, "Full screen", () => (document.fullscreenElement ? document.exitFullscreen() : this.root.requestFullscreen()));
-    this.problem = element(this.root, "div", "iqa-notice iqa-problem");
+    this.problem = Object.assign(element(this.root, "div", "iqa-notice iqa-problem"), { role: "alert" });
     this.reminder = element(this.root, "div", "iqa-notice iqa-reminder");
     element(this.reminder, "span");
     button(this.reminder, "I have had a break", () => this.rested());
@@ -52,6 +54,10 @@ class RatingView {
     this.root.addEventListener("keydown", (event) => this.onKey(event));
     // JupyterLab moves the focus to the cell on a click, so take it back afterwards.
     this.root.addEventListener("click", () => this.root.focus({ preventScroll: true }));
+    // A minus belongs to the very next key. A click on Clear must still find it.
+    const dropMinus = ({ target, relatedTarget }) => [target, relatedTarget].includes(this.undo) || this.setMinus(false);
+    for (const type of ["pointerdown", "focusout"]) this.root.addEventListener(type, dropMinus);
+    this.fits = true;
     this.rested();
   }
 
@@ -62,21 +68,34 @@ class RatingView {
 
   // Runs twice a second: zoom, a move to another screen and the clock send no common event.
   check() {
+    const largest = this.screen.room ?? { abreast: 0, width: 0, height: 0 }; // practice stands in for the largest trial
     for (const canvas of this.stage.querySelectorAll("canvas")) {
       canvas.style.width = `${canvas.width / devicePixelRatio}px`;
       canvas.style.height = `${canvas.height / devicePixelRatio}px`;
+      canvas.parentNode.style.minHeight = `${largest.height / devicePixelRatio}px`;
     }
     const rating = this.screen.kind === "trial";
     this.phone.hidden = this.screen.kind !== "instructions" || !isPhone();
     const viewport = document.fullscreenElement ? null : this.root.closest(".jp-WindowedPanel-outer");
-    const room = Math.min(innerHeight, viewport?.clientHeight || Infinity);
-    const [width, height] = [this.stage.scrollWidth, this.stage.offsetHeight + this.controls.offsetHeight];
+    const room = Math.min(document.documentElement.clientHeight, viewport?.clientHeight || Infinity);
+    const gap = parseFloat(getComputedStyle(this.stage).columnGap) || 0;
+    const width = Math.max(this.stage.scrollWidth, largest.abreast * (largest.width / devicePixelRatio + gap) - gap);
+    const height = this.heightNeeded();
     const tooWide = width > this.stage.clientWidth + 1;
-    this.misfit.hidden = !(rating && (tooWide || height > room));
+    if (rating) this.fits = !tooWide && height <= room + 1;
+    this.misfit.hidden = !rating || this.fits;
     this.misfit.textContent = (tooWide && width > screen.width) || height > screen.height ? CANNOT_FIT : TOO_SMALL;
     const minutes = this.screen.reminder_minutes;
     this.reminder.firstChild.textContent = `You have been rating for ${minutes} minutes. Please rest your eyes. `;
     this.reminder.hidden = !rating || Date.now() - this.restedAt < minutes * 60000;
+    this.model.watch?.(this.display());
+  }
+
+  // From the top bar to the last question, without the warning that this figure decides on.
+  heightNeeded() {
+    const [all, controls] = [this.root, this.controls].map((node) => node.getBoundingClientRect());
+    const warning = this.misfit.hidden ? 0 : this.misfit.offsetHeight + parseFloat(getComputedStyle(this.root).rowGap);
+    return controls.bottom - all.top + this.root.scrollTop - warning;
   }
 
   report(text) {
@@ -84,9 +103,11 @@ class RatingView {
     this.problem.hidden = !text;
   }
 
-  // The grey field begins with the vote, so the time that the next pictures take to come is a part of it.
+  // The grey field begins with the vote, so the time that the next images take to come is a part of it.
   turnGrey() {
     this.greyAt ??= performance.now();
+    // A hidden slider would take the keyboard's focus with it.
+    if (this.controls.contains(document.activeElement)) this.root.focus({ preventScroll: true });
     this.setPhase("grey");
   }
 
@@ -108,13 +129,12 @@ class RatingView {
     this.observer.textContent = screen.observer;
     this.progress.textContent = screen.progress;
     Object.assign(this.meter, { max: screen.total, value: screen.done });
-    this.undo.disabled = !screen.can_undo;
     this.report(screen.problem);
     this.stage.replaceChildren();
     this.controls.replaceChildren();
     images.forEach((image, k) => {
       const panel = element(this.stage, "div", "iqa-panel");
-      const canvas = Object.assign(element(panel, "canvas"), { width: image.naturalWidth, height: image.naturalHeight });
+      const canvas = Object.assign(element(element(panel, "div", "iqa-frame"), "canvas"), { width: image.naturalWidth, height: image.naturalHeight });
       canvas.getContext("2d").drawImage(image, 0, 0);
       element(panel, "div", "", screen.panels[k].caption);
     });
@@ -138,13 +158,12 @@ class RatingView {
   }
 
   display() {
-    this.check();
     return {
       screen: `${screen.width}x${screen.height}`,
       window: `${innerWidth}x${innerHeight}`,
       pixel_ratio: +devicePixelRatio.toFixed(3),
       phone: isPhone(),
-      fits: this.misfit.hidden,
+      fits: this.fits,
     };
   }
 
@@ -158,11 +177,12 @@ class RatingView {
     }
     if (!question.choices.length) {
       const scale = element(row, "div", "iqa-scale");
-      const slider = Object.assign(element(scale, "input", "iqa-untouched"), { type: "range", value: 50, tabIndex: -1 });
-      for (const type of ["input", "pointerdown"]) slider.addEventListener(type, () => (slider.className = ""));
+      const slider = element(scale, "input", "iqa-untouched");
+      Object.assign(slider, { type: "range", value: 50, tabIndex: -1, ariaLabel: question.prompt });
+      for (const type of ["input", "pointerdown"]) slider.addEventListener(type, () => this.slide(k));
       const labels = element(scale, "div");
       question.labels.forEach((label) => element(labels, "span", "", label));
-      button(row, "Confirm (Enter)", () => this.confirm(k));
+      button(row, "Confirm (Enter)", () => this.confirm(k), "iqa-confirm");
     }
     return row;
   }
@@ -172,25 +192,64 @@ class RatingView {
       row.classList.toggle("iqa-active", k === this.active && this.rows.length > 1);
       const given = this.answers[this.screen.questions[k].name];
       for (const choice of row.querySelectorAll("[data-value]")) choice.classList.toggle("iqa-chosen", +choice.dataset.value === given);
+      row.querySelector(".iqa-confirm")?.classList.toggle("iqa-chosen", given !== undefined);
     });
+    this.undo.textContent = this.isBegun() ? "Clear (Backspace)" : "Undo (Backspace)";
+    this.undo.disabled = !this.isBegun() && !this.screen.can_undo;
+  }
+
+  isBegun() {
+    return this.minus || Object.keys(this.answers).length > 0 || !!this.controls.querySelector("input:not(.iqa-untouched)");
+  }
+
+  // An answer that is under way goes first. Only then does a saved vote.
+  takeBack() {
+    if (!this.ready) return;
+    if (this.minus) {
+      this.setMinus(false);
+    } else if (this.isBegun()) {
+      Object.assign(this, { answers: {}, active: 0 });
+      for (const slider of this.controls.querySelectorAll("input")) Object.assign(slider, { value: 50, className: "iqa-untouched" });
+      this.highlight();
+    } else if (this.screen.can_undo) {
+      this.send("undo");
+    }
+  }
+
+  slider(k) {
+    return this.rows[k].querySelector("input");
+  }
+
+  sliderValue(k) {
+    return (this.slider(k).value * this.screen.questions[k].top) / 100;
+  }
+
+  // A confirmed answer follows its slider.
+  slide(k, step = 0) {
+    const { name } = this.screen.questions[k];
+    if (step) this.slider(k).value = +this.slider(k).value + step;
+    this.slider(k).className = "";
+    if (name in this.answers) this.answers[name] = this.sliderValue(k);
+    this.highlight();
   }
 
   confirm(k) {
-    const slider = this.rows[k].querySelector("input");
     // An untouched slider is no vote, or a second Enter would cast one.
-    if (slider.className) this.report("Move the slider first.");
-    else this.answer(k, (slider.value * this.screen.questions[k].top) / 100);
+    if (this.slider(k).className) this.report("Move the slider first.");
+    else this.answer(k, this.sliderValue(k));
   }
 
   // -3 is typed as it is written. The minus counts even before the page takes votes, or its 3 would come as +3.
   setMinus(minus) {
     this.minus = minus;
     this.root.classList.toggle("iqa-minus", minus);
+    if (this.screen) this.highlight();
   }
 
   answer(k, value) {
     this.setMinus(false);
     if (!this.ready) return;
+    this.report("");
     this.answers[this.screen.questions[k].name] = value;
     const open = this.screen.questions.findIndex((question) => !(question.name in this.answers));
     if (open >= 0) this.active = open;
@@ -206,29 +265,25 @@ class RatingView {
     const [hadMinus, isMinus] = [this.minus, ["-", "−", "_"].includes(event.key)];
     this.setMinus(isMinus);
     if (!this.ready || isMinus) return;
-    const question = this.screen.questions?.[this.active];
-    const slider = this.rows[this.active]?.querySelector("input");
+    // A key goes to the question that has a use for it, so that either answer can be corrected.
+    const questions = this.screen.questions ?? [];
+    const sliding = questions.findIndex(({ choices }) => !choices.length);
+    const choosing = this.active === sliding ? questions.findIndex(({ choices }) => choices.length) : this.active;
     const step = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -10, PageUp: 10 }[event.key];
-    if (slider && step) {
-      slider.value = +slider.value + step * (event.shiftKey ? 10 : 1);
-      slider.className = "";
+    if (sliding >= 0 && step) {
+      this.slide(sliding, step * (event.shiftKey ? 10 : 1));
     } else if (event.repeat) {
       return; // a held key must not run through the trials
-    } else if (event.key === "Backspace" && hadMinus) {
-      return;
-    } else if (event.key === "Backspace" && Object.keys(this.answers).length) {
-      Object.assign(this, { answers: {}, active: 0 });
-      this.highlight();
     } else if (event.key === "Backspace") {
-      if (this.screen.can_undo) this.send("undo");
+      if (!hadMinus) this.takeBack();
     } else if (event.key === "Enter") {
-      if (slider) this.confirm(this.active);
-      else if (!question && this.screen.kind !== "finished") this.send("continue");
+      if (sliding >= 0) this.confirm(sliding);
+      else if (!questions.length && this.screen.kind !== "finished") this.send("continue");
     } else {
       const typed = hadMinus ? `-${event.key}` : event.key;
-      const choice = question?.choices.find(([key]) => key === typed);
-      if (question?.choices.length && /\d/.test(typed)) this.report(choice ? "" : `There is no answer ${typed}. Type what its button shows.`);
-      if (choice) this.answer(this.active, choice[2]);
+      const choice = questions[choosing]?.choices.find(([key]) => key === typed);
+      if (choice) this.answer(choosing, choice[2]);
+      else if (questions.length && /\d/.test(typed)) this.report(choosing < 0 ? "Move the slider with the mouse or the arrow keys." : `There is no answer ${typed}. Type what its button shows.`);
     }
   }
 
@@ -239,6 +294,7 @@ class RatingView {
 
   send(action) {
     if (!this.ready) return;
+    this.check();
     const message = { action, token: this.screen.token, answers: this.answers, seconds: this.seconds(), display: this.display() };
     this.turnGrey();
     this.waiting = setTimeout(() => this.report(this.model.noAnswer ?? NO_ANSWER), NO_ANSWER_MS);

@@ -10,8 +10,9 @@ import traitlets
 from .._errors import IQAError
 from .._readers.vote_files import read_votes
 from .._types import PathLike
-from .screens import Pace, Screens, require_images
+from .screens import Pace, Screens
 from .session import Session
+from .study_images import StudyImages
 from .trials import Protocol
 
 
@@ -31,11 +32,11 @@ class RatingWidget(anywidget.AnyWidget):
     seed
         With the observer's name, it decides the order of the trials.
     practice
-        The number of trials to try first, which are not saved.
+        The number of practice trials. They show a bundled photograph, and are not saved.
     reminder_minutes
         After this long without a break, the observer is asked to take one.
     grey_seconds, look_seconds
-        How long a grey field parts two trials, and how long a picture is up before a vote is taken.
+        How long a grey field separates two trials, and how long an image is shown before a vote is accepted.
 
     Examples
     --------
@@ -61,9 +62,9 @@ class RatingWidget(anywidget.AnyWidget):
     ) -> None:
         if not isinstance(protocol, Protocol):
             raise IQAError("The first argument is no protocol. Make one, such as SingleStimulus('photos').")
-        require_images(protocol)
         pace = Pace(grey_seconds, look_seconds, reminder_minutes)
-        screens = Screens(Session(protocol, str(observer), Path(folder), seed), practice, pace)
+        images = StudyImages(protocol, Path(folder).absolute())
+        screens = Screens(Session(protocol, images, str(observer), Path(folder), seed), practice, pace)
         super().__init__()
         self._screens, self._screen = screens, screens.current
         self.on_msg(self._receive)
@@ -82,5 +83,4 @@ class RatingWidget(anywidget.AnyWidget):
         return []
 
     def _receive(self, _: object, message: dict[str, Any], buffers: object) -> None:
-        self._screens.receive(message)
-        self._screen = self._screens.current
+        self._screen = self._screens.receive(message)

@@ -7,10 +7,13 @@ import pandas as pd
 from scipy import stats
 
 from .._errors import IQAError
-from .._rating.stored_votes import STORED_COLUMNS, stored_form, without_names
+from .._rating.screens import Screens
+from .._rating.stored_votes import stored_form, without_names
 from .._readers.vote_files import with_notes
+from .._readers.votes.own import STORED_COLUMNS
 from ..subjective import NoiseDiscrimination, SwissTournament, noise_decisions, opinion_scores, pair_scale
 from ..subjective._opinion_scores import direction
+from ..subjective._rating_protocols import within_scale
 from ..subjective._screening import screen_observers
 from ..subjective._votes import vote_evidence
 from ._study import Study
@@ -29,6 +32,8 @@ def overview(study: Study) -> dict[str, Any]:
         "link": f"/{study.token}/",
         "consent_file": str(study.consent_file),
         "simulated": len(votes) > 0 and vote_evidence(votes) != "human",
+        "has_votes": len(votes) > 0,
+        "skipped": list(study.images.unusable.values()),
         "observers": observers,
         "tables": list(_tables(votes[votes["left_out"] == ""])),
     }
@@ -44,15 +49,37 @@ def _snapshot(study: Study) -> tuple[list[dict[str, Any]], pd.DataFrame]:
     for key, observer in study.observers.items():
         with observer.lock:
             session = observer.screens.session
-            own, done, noted = list(session.rows), session.done, session.notes
+            own, done, total, noted = list(session.rows), session.done, session.total, session.notes
+            viewing = _viewing(observer.screens)
         last = dict(zip(STORED_COLUMNS, own[-1])) if own else {"time": "", "evidence": observer.evidence}
         about: dict[str, Any] = {"name": session.observer, "key": key, "link": f"/{study.token}/#{key}"}
-        about |= {"done": done, "total": len(session.protocol), "time": last["time"], "evidence": last["evidence"]}
-        about |= {"display": [None, *noted.get("displays", [])][-1], "consented": "consent" in noted}
+        about |= {"done": done, "total": total, "time": last["time"], "evidence": last["evidence"]}
+        about |= viewing | {"failure": observer.screens.failure, "consented": "consent" in noted}
         observers.append(about | {"left_out": noted.get("left_out", "")})
         rows += own
         notes[session.observer] = noted
     return observers, with_notes(pd.DataFrame(rows, columns=STORED_COLUMNS), notes)
+
+
+def _viewing(screens: Screens) -> dict[str, Any]:
+    """The observer's present display, and what is or was wrong with it."""
+    session = screens.session
+    seen = session.notes.get("displays", []) + ([screens.display] if screens.display else [])
+    if not seen:
+        return {"display": None, "display_problems": [], "display_is_unfit": False}
+    now, is_rating = seen[-1], session.trial is not None
+    problems = {
+        "phone": now["phone"],
+        "does not fit now": is_rating and not now["fits"],
+        "did not fit in practice": now["fits"] and not screens.practice_fitted and not session.done,
+        "did not fit earlier": (now["fits"] or not is_rating) and not all(display["fits"] for display in seen),
+        "screen or zoom changed": len({(display["screen"], display["pixel_ratio"]) for display in seen}) > 1,
+    }
+    return {
+        "display": now,
+        "display_problems": [problem for problem, applies in problems.items() if applies],
+        "display_is_unfit": is_rating and (now["phone"] or not now["fits"]),
+    }
 
 
 def _tables(votes: pd.DataFrame) -> Iterator[dict[str, Any]]:
@@ -65,13 +92,13 @@ def _tables(votes: pd.DataFrame) -> Iterator[dict[str, Any]]:
                 try:
                     scale = pair_scale(pairs, prior=0.5).sort_values("score", ascending=False)
                 except IQAError:
-                    yield _table(title, "There are too few votes to link all its pictures.", pd.DataFrame())
+                    yield _table(title, "There are too few votes to link all its images.", pd.DataFrame())
                 else:
                     method = "Bradley-Terry, with half a vote added to each side of a compared pair."
                     yield _table(title, method, scale[["stimulus", "comparisons", *_INTERVAL]])
         else:
-            means = opinion_scores(cast).stimuli.sort_index().reset_index()
-            method = f"The mean, with Student's interval. {direction('mean', question)}"
+            means = within_scale(opinion_scores(cast).stimuli, cast).sort_index().reset_index()
+            method = f"MOS, with Student's t interval, cut at the ends of the scale. {direction('mean', question)}"
             yield _table(question, method, means[["stimulus", "votes", *_INTERVAL]])
 
 

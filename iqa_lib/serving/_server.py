@@ -19,7 +19,7 @@ from tornado.web import Application, HTTPError, RequestHandler
 
 from .._errors import IQAError, IQAWarning
 from ._overview import export, overview
-from ._study import Study
+from ._study import NO_CONSENT, Study
 
 DEFAULT_PORT = 8765
 LARGEST_BODY = 4096
@@ -69,7 +69,7 @@ class _Handler(RequestHandler):
             try:
                 self.finish(self.study.consent())
             except IQAError:
-                self._refuse(503, "The consent text cannot be read. Tell the teacher.")
+                self._refuse(503, NO_CONSENT)
         elif not name or name in _FILES:
             file = _FILES[name] if name else _PAGES / ("teacher.html" if self.is_teacher else "observer.html")
             self.set_header("Content-Type", f"{_TYPES[file.suffix]}; charset=utf-8")
@@ -99,7 +99,10 @@ class _Handler(RequestHandler):
         if observer is None:
             return self._refuse(403, "This study does not know you yet. Give a name or code.")
         if self.is_teacher:
-            await asyncio.to_thread(self.study.leave_out, observer, str(message.get("reason") or ""))
+            try:
+                await asyncio.to_thread(self.study.leave_out, observer, str(message.get("reason") or ""))
+            except IQAError as error:
+                self._refuse(503, str(error))
         else:
             self.finish(await asyncio.to_thread(self.study.answer, observer, message, person=person))
 
@@ -134,7 +137,7 @@ def serve(study: Study, host: str, port: int | None, announce: Callable[[str, st
         logging.getLogger(name).addFilter(_without_secrets)
     handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
-        # The teacher's page shows what the analysis would warn of, such as a picture with one vote.
+        # The teacher's page shows what the analysis would warn of, such as an image with one vote.
         with warnings.catch_warnings(action="ignore", category=IQAWarning):
             asyncio.run(run())
     finally:

@@ -13,16 +13,19 @@ from typing import Any, NamedTuple
 
 from .._errors import IQAError
 from .._files import write_atomically
-from .._rating.screens import Pace, Screens, data_url, require_images
+from .._rating.screens import Pace, Screens
 from .._rating.session import Session
-from .._rating.stored_votes import vote_file
-from .._rating.trials import Protocol
+from .._rating.stored_votes import holds_votes, vote_file
+from .._rating.study_images import StudyImages
+from .._rating.trials import Protocol, observer_rng
 from .._readers.tables import decode
 
 FORMAT = "iqa-study/1"
 LONGEST_NAME = 60
 MOST_OBSERVERS = 1000
-_PICTURE_CACHE_BYTES = 128_000_000
+NO_CONSENT = "The consent text cannot be read. Tell the teacher."
+_CANNOT_WRITE = "Not saved: the server cannot store your answers. Tell the teacher, then answer again."
+_LISTED = ["name", "image", "reference", "scene"]
 _DEFAULT_CONSENT = Path(__file__).with_name("pages") / "consent.txt"
 
 
@@ -39,19 +42,27 @@ class Study:
     """
 
     def __init__(
-        self, protocol: Protocol, folder: Path, *, seed: int = 0, practice: int = 3, pace: Pace | None = None
+        self,
+        protocol: Protocol,
+        folder: Path,
+        *,
+        seed: int = 0,
+        practice: int = 3,
+        discard: int = 0,
+        pace: Pace | None = None,
     ) -> None:
-        require_images(protocol)
-        self.protocol, self.folder, self._seed, self._practice = protocol, folder, seed, practice
+        self.protocol, self.folder, self._seed = protocol, folder, seed
+        self._practice, self._discard = practice, discard
         self.pace, self.consent_file = pace or Pace(), folder / "consent.txt"
-        self._pictures: dict[str, str] = {}
+        protocol._practice(observer_rng(seed, ""), practice)  # what is wrong with it should stop the teacher now
         self._joining = threading.Lock()
         private = folder / ".access"
         private.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._claim = _claim(private / "lock", folder)
-        self._path = private / "study.json"
+        self._path = _record_file(folder)
         try:
-            self._record = self._read_record()
+            self._record = self._open_record()
+            self.images = StudyImages(protocol, folder)
             self.observers = {entry["key"]: self._seat(k, entry) for k, entry in enumerate(self._record["observers"])}
         except BaseException:
             self.close()
@@ -92,64 +103,97 @@ class Study:
             if taken or vote_file(self.protocol, name, self.folder).exists():
                 raise IQAError(
                     "That name is taken. Choose another. If it is yours, go back to the browser that you started in, "
-                    "or ask the teacher for your own link."
+                    "or ask the teacher for your personal link."
                 )
             if len(joined) >= MOST_OBSERVERS:
                 raise IQAError(f"The study is full, with {MOST_OBSERVERS} observers. Tell the teacher.")
-            consent = self.consent()
+            try:
+                consent = self.consent()
+            except IQAError as error:
+                raise IQAError(NO_CONSENT) from error
             if (person or agreed_to) and agreed_to != consent["digest"]:
                 raise IQAError("Please read the text above, which may have changed, and tick the box if you agree.")
             entry = {"name": name, "key": key, "evidence": "human" if person else "simulated"}
             observer = self._seat(len(joined), entry)
-            if agreed_to:
-                moment = datetime.now(UTC).isoformat(timespec="seconds")
-                observer.screens.session.note(consent={"text": consent["text"], "time": moment})
-            self.remember(observers=[*joined, entry])
+            try:
+                if agreed_to:
+                    moment = datetime.now(UTC).isoformat(timespec="seconds")
+                    observer.screens.session.note(consent={"text": consent["text"], "time": moment})
+                self.remember(observers=[*joined, entry])
+            except IQAError as error:
+                raise IQAError("The server cannot write to its folder of votes. Tell the teacher.") from error
             self.observers = self.observers | {key: observer}
 
     def answer(self, observer: Observer, message: dict[str, Any], *, person: bool) -> dict[str, Any]:
         """Take a message from an observer's page, and return the screen to show."""
         with observer.lock:
             observer.screens.session.evidence = observer.evidence if person else "simulated"
-            observer.screens.receive(message)
-            return observer.screens.current
+            screen = observer.screens.receive(message)
+            # The cause names the server's files, so only the teacher is told it.
+            return screen | {"problem": _CANNOT_WRITE} if observer.screens.failure else screen
 
     def leave_out(self, observer: Observer, reason: str) -> None:
         """The votes stay where they are. An empty reason takes the observer back in."""
         with observer.lock:
             observer.screens.session.note(left_out=reason)
 
-    def _read_record(self) -> dict[str, Any]:
+    def _open_record(self) -> dict[str, Any]:
         design = {"protocol": self.protocol.name, "trials": len(self.protocol), "seed": self._seed}
-        if not self._path.exists():
+        record = _read_record(self._path)
+        if record is None:
             tokens = {"token": secrets.token_hex(8), "teacher_token": secrets.token_hex(16)}
-            return {"format": FORMAT, "design": design, **tokens, "port": None, "observers": []}
-        try:
-            record = json.loads(self._path.read_bytes())
-            if record["format"] != FORMAT:
-                raise IQAError(f"{self._path}: its format is {record['format']}, not {FORMAT}. Upgrade iqa-lib.")
-            begun = record["design"] if record["observers"] else design
-        except (json.JSONDecodeError, UnicodeError, KeyError, TypeError) as error:
-            raise IQAError(f"{self._path}: is damaged. Restore it, or use another folder (--out).") from error
+            record = {"format": FORMAT, "design": design, **tokens, "port": None, "observers": []}
+        table = self.protocol._table
+        images = [] if table is None else json.loads(table[_LISTED].to_json(orient="records"))
+        known = {row[column] for row in record.get("images", []) for column in ("name", "image")}
+        added = [row["image"] for row in images if known.isdisjoint((row["name"], row["image"]))]
+        if known and added and record["observers"] and holds_votes(self.protocol, self.folder):
+            raise IQAError(
+                f"{self.folder}: holds another study, which began without {added[0]} (new images: {len(added)}). "
+                "Start that one with its own images under their old names, or use another folder (--out)."
+            )
+        begun = record["design"] if record["observers"] else design
         if begun != design:
+            advice = "Start that one as before, or use another folder (--out)."
+            if "images" not in record and begun["protocol"] == design["protocol"] and images:
+                advice += " If you removed an image, put an empty file of its name in its place: it will be skipped."
             raise IQAError(
                 f"{self.folder}: holds another study ({begun['protocol']}, {begun['trials']} trials, seed "
-                f"{begun['seed']}). Start that one as before, or use another folder (--out)."
+                f"{begun['seed']}). {advice}"
             )
-        return record | {"design": design}
+        return record | {"design": design, "images": images}
 
     def _seat(self, seat: int, entry: dict[str, str]) -> Observer:
-        session = Session(self.protocol._for_seat(seat), entry["name"], self.folder, self._seed, entry["evidence"])
-        return Observer(Screens(session, self._practice, self.pace, self._picture), threading.Lock(), entry["evidence"])
+        protocol = self.protocol._for_seat(seat)
+        session = Session(protocol, self.images, entry["name"], self.folder, self._seed, entry["evidence"])
+        screens = Screens(session, self._practice, self.pace, self._discard)
+        return Observer(screens, threading.Lock(), entry["evidence"])
 
-    def _picture(self, image: Any) -> str:
-        """A class sees the same files again and again, so the first to be shown stay encoded."""
-        if image in self._pictures:
-            return self._pictures[image]
-        url = data_url(image)
-        if isinstance(image, str) and sum(map(len, list(self._pictures.values()))) + len(url) < _PICTURE_CACHE_BYTES:
-            self._pictures[image] = url
-        return url
+
+def images_begun_with(folder: Path, protocol: str) -> list[dict[str, Any]]:
+    """The table of images of the study that is under way in this folder, in its order."""
+    record = _read_record(_record_file(folder))
+    is_under_way = record and record["observers"] and record["design"]["protocol"] == protocol
+    return record.get("images", []) if record and is_under_way else []
+
+
+def _record_file(folder: Path) -> Path:
+    return folder / ".access" / "study.json"
+
+
+def _read_record(path: Path) -> dict[str, Any] | None:
+    if not path.exists():
+        return None
+    try:
+        record = json.loads(path.read_bytes())
+    except ValueError:
+        record = None
+    match record:
+        case {"format": str(stamp)} if stamp != FORMAT:
+            raise IQAError(f"{path}: its format is {stamp}, not {FORMAT}. Upgrade iqa-lib.")
+        case {"format": _, "design": {"protocol": _}, "observers": list()}:
+            return record
+    raise IQAError(f"{path}: is damaged. Restore it, or use another folder (--out).")
 
 
 def _plain(name: str) -> str:

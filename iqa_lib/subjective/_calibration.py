@@ -8,10 +8,10 @@ from .._errors import IQAError
 from .._types import Array
 from ..databases import with_scores
 from ._pairs import pair_votes, tournament_points
-from ._votes import Source, vote_evidence
+from ._votes import VoteSource, vote_evidence
 
 
-def mean_points(votes: Source, *, abnormal: float = 0.01) -> pd.DataFrame:
+def mean_points(votes: VoteSource, *, abnormal: float = 0.01) -> pd.DataFrame:
     """Each stimulus's points, averaged over observers after rejecting a share of results as abnormal.
 
     A result is one observer's points for one stimulus. Those furthest from their stimulus's mean are rejected,
@@ -104,7 +104,7 @@ def to_calibrated_scale(points: Array, calibration_points: Array) -> Array:
     return np.interp(points, knots, np.bincount(level, np.linspace(10, 0, 20)) / np.bincount(level))
 
 
-def calibrate_database(database: pd.DataFrame, votes: Source, *, abnormal: float = 0.01) -> pd.DataFrame:
+def calibrate_database(database: pd.DataFrame, votes: VoteSource, *, abnormal: float = 0.01) -> pd.DataFrame:
     """Score a database from ``add_calibration_images`` on the 0-10 scale, from the votes of its Swiss tournaments.
 
     The calibration images are dropped. The column `points` keeps the scores before calibration.
@@ -112,7 +112,7 @@ def calibrate_database(database: pd.DataFrame, votes: Source, *, abnormal: float
     Parameters
     ----------
     database
-        The images and their rulers, under the names that the votes use.
+        The images and their calibration images, under the names that the votes use.
     votes
         Choices between pairs, as :func:`read_votes` takes them.
     abnormal

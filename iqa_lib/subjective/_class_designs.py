@@ -11,6 +11,7 @@ import pandas as pd
 from .._rating.trials import Protocol, Trial, files_of, stimulus_table
 from ._class_stimuli import class_stimuli, paper_number
 from ._pair_protocols import NoiseDiscrimination, SwissTournament
+from ._practice import distorted, practice_rows, rendered
 from ._rating_protocols import CategoryRating, DifferenceRating, SingleStimulus, alone, beside_reference
 
 
@@ -55,9 +56,8 @@ class _Multidistortion(ClassDesign):
                 yield replace(alone(block[k], SingleStimulus._QUESTIONS, 1), protocol=SingleStimulus.name)
 
     def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
-        best_to_worst = self.stimuli.sort_values(["quality", "sigma"], ascending=[False, True])
-        blurred = best_to_worst[best_to_worst["distortion"] == "blur_jpeg"]
-        return SingleStimulus(blurred.assign(score=np.arange(len(blurred))))._practice(rng, count)
+        rows = practice_rows(self, lambda: distorted("brick"), count)
+        return [alone(rows[k], SingleStimulus._QUESTIONS, 1) for k in rng.permutation(count)]
 
 
 class _NoiseAndSorting(ClassDesign):
@@ -75,19 +75,22 @@ class _NoiseAndSorting(ClassDesign):
                 for trial in part._plan(rng):
                     yield replace(trial, sitting=sitting, protocol=part.name, instructions=part.instructions)
 
+    def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
+        return NoiseDiscrimination()._practice(rng, count)
+
 
 class _ColourAndSpatial(ClassDesign):
     """Short rounds of the paper's three sessions. Total quality is never asked together with its two parts."""
 
     name = "class05"
     instructions = (
-        "A picture's total quality has two parts. Colour is its lightness, hue and saturation. Spatial quality is how "
-        "well it keeps detail. Three tasks take turns, so read the questions under the picture. First rate total "
+        "An image's total quality has two parts. Colour is its lightness, hue and saturation. Spatial quality is how "
+        "well it keeps detail. Three tasks take turns, so read the questions under the image. First rate total "
         "quality, and how much of your rating is due to colour. Then rate the two parts on their own. Then say how "
         "much two versions differ. Type a category's number: 3 for +3, and minus then 3 for -3. Move the slider with "
         "the arrow keys, then press Enter."
     )
-    _in_categories = True
+    _in_categories = _shows_references = True
     _ROUNDS, _REPEATS = 4, 3
 
     def _plan(self, rng: np.random.Generator) -> Iterator[Trial]:
@@ -107,8 +110,7 @@ class _ColourAndSpatial(ClassDesign):
         return replace(beside_reference(row, DifferenceRating._QUESTIONS, repeat, rng), protocol=DifferenceRating.name)
 
     def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
-        rows = [row for scene in self._scenes for row in scene]
-        return [self._trial(k % 3, rows[rng.integers(len(rows))], False, rng) for k in range(count)]
+        return [self._trial(k % 3, row, False, rng) for k, row in enumerate(practice_rows(self, rendered, count))]
 
 
 DESIGNS: dict[str, type[ClassDesign]] = {"02": _Multidistortion, "04": _NoiseAndSorting, "05": _ColourAndSpatial}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._errors import IQAError, unknown, warn
 from .._types import Array
-from ._votes import Source, ratings, vote_evidence, with_interval
+from ._votes import VoteSource, ratings, vote_evidence, with_interval
 
 DIFFERENCE_QUESTIONS = ("color_difference", "total_difference")
 # How the votes are normalised, and what is then rejected.
@@ -49,7 +49,9 @@ class OpinionScores:
     observers: pd.DataFrame
 
 
-def opinion_scores(votes: Source, method: str = "mean", *, question: str | None = None, ddof: int = 1) -> OpinionScores:
+def opinion_scores(
+    votes: VoteSource, method: str = "mean", *, question: str | None = None, ddof: int = 1
+) -> OpinionScores:
     """Mean opinion scores with confidence intervals. Missing and repeated votes are fine; repeats are pooled.
 
     Parameters
@@ -219,7 +221,7 @@ def _alternate(x: Array, stimulus: Array, observer: Array, names: pd.Index) -> t
     return score + bias.mean(), errors, bias - bias.mean(), np.sqrt(variance)
 
 
-def observer_correlations(votes: Source, *, question: str | None = None) -> pd.DataFrame:
+def observer_correlations(votes: VoteSource, *, question: str | None = None) -> pd.DataFrame:
     """Pearson's r of each observer with themselves (intra) and with the others (inter).
 
     Intra pairs the first vote for a stimulus with each later one. Inter pairs an observer's mean for a stimulus

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import product
+from itertools import combinations, cycle, islice, product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,8 @@ from .._rating.trials import Protocol, Question, Stimuli, Trial, files_of, stimu
 from .._types import Array, Seed
 from ..images import noise
 from ._pairs import pair_votes
-from ._votes import Source, vote_evidence
+from ._practice import distorted
+from ._votes import VoteSource, vote_evidence
 
 _SIDES = (("ArrowLeft", "left", 1), ("ArrowRight", "right", 0))
 
@@ -65,11 +67,19 @@ class NoiseDiscrimination(Protocol):
 
     def _plan(self, rng: np.random.Generator) -> Iterator[Trial]:
         for k in rng.permutation(len(self._conditions)):
-            variance, ratio = self._conditions[k]
-            sides, level = rng.permutation([variance, variance * ratio]), int(rng.integers(96, 161))
-            panels = tuple(("", partial(self._patch, level, side, int(rng.integers(2**32)))) for side in sides)
-            left, right = (f"variance {side:.10g}" for side in sides)
-            yield Trial(self._QUESTIONS, panels, left, other=right, position="left")
+            yield self._trial(self._conditions[k], rng)
+
+    def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
+        easiest_first = sorted(self._conditions, key=lambda condition: -condition[1])
+        spanning = np.linspace(0, len(easiest_first) - 1, count).round().astype(int)
+        return [self._trial(easiest_first[k], rng) for k in spanning]
+
+    def _trial(self, condition: Sequence[float], rng: np.random.Generator) -> Trial:
+        variance, ratio = condition
+        sides, level = rng.permutation([variance, variance * ratio]), int(rng.integers(96, 161))
+        panels = tuple(("", partial(self._patch, level, side, int(rng.integers(2**32)))) for side in sides)
+        left, right = (f"variance {side:.10g}" for side in sides)
+        return Trial(self._QUESTIONS, panels, left, other=right, position="left")
 
     def _patch(self, level: int, variance: float, seed: int) -> Array:
         return noise(np.full((self._size, self._size), level, np.uint8), variance**0.5, rng=seed)
@@ -105,15 +115,16 @@ class SwissTournament(Protocol):
 
     name = "swiss_tournament"
     instructions = (
-        "The picture in the middle is the original. Choose the copy that is closer to it in quality, with the left "
+        "The image in the middle is the reference. Choose the image that is closer to it in quality, with the left "
         "or the right arrow key."
     )
-    _QUESTIONS = (Question("better", "Which copy is better?", _SIDES),)
+    _shows_references = True
+    _QUESTIONS = (Question("better", "Which image is better?", _SIDES),)
 
     def __init__(self, images: Stimuli, *, rounds: int = 9) -> None:
         table = stimulus_table(images, need_references=True)
         self._scenes = [list(rows.itertuples()) for _, rows in table.groupby("scene")]
-        self._rounds, self._files = rounds, files_of(table)
+        self._rounds, self._table, self._files = rounds, table, files_of(table)
         if rounds < 1 or min(map(len, self._scenes)) < 2:
             raise IQAError("A tournament needs at least one round, and at least two images of every scene.")
 
@@ -124,12 +135,21 @@ class SwissTournament(Protocol):
             met: set[tuple[int, int]] = set()
             for _ in range(self._rounds):
                 for a, b in _pair_up(points + rests / 2, rests, met, rng):
-                    left, right = rows[a], rows[b]
-                    panels = (("", left.image), ("original", left.reference), ("", right.image))
-                    shown = (left.name, left.scene, right.name, left.reference_name)
-                    trial = Trial(self._QUESTIONS, panels, *shown, "left", sitting)
+                    trial = self._trial(rows[a], rows[b], sitting)
                     yield trial
-                    points[a if trial.answers.get("better", 1) else b] += 1  # practice goes unanswered
+                    points[a if trial.answers.get("better", 1) else b] += 1  # a skipped trial goes unanswered
+
+    def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
+        rows = distorted() if self._practice_table is None else self._practice_table.itertuples()
+        pairs = [(a, b) for a, b in combinations(rows, 2) if a.reference == b.reference]
+        if not pairs:
+            raise IQAError("No two practice images have the same reference. A tournament compares such pairs: add one.")
+        sides = [pair[:: rng.choice([1, -1])] for pair in islice(cycle(pairs), count)]
+        return [self._trial(left, right, 1) for left, right in sides]
+
+    def _trial(self, left: Any, right: Any, sitting: int) -> Trial:
+        panels = (("", left.image), ("reference", left.reference), ("", right.image))
+        return Trial(self._QUESTIONS, panels, left.name, left.scene, right.name, left.reference_name, "left", sitting)
 
 
 def _pair_up(points: Array, rests: Array, met: set[tuple[int, int]], rng: np.random.Generator) -> list[tuple[int, int]]:
@@ -148,7 +168,7 @@ def _pair_up(points: Array, rests: Array, met: set[tuple[int, int]], rng: np.ran
     return [pairs[k] for k in rng.permutation(len(pairs))]
 
 
-def replay_tournament(votes: Source, *, rounds: int = 9, rng: Seed = 0) -> pd.DataFrame:
+def replay_tournament(votes: VoteSource, *, rounds: int = 9, rng: Seed = 0) -> pd.DataFrame:
     """The votes that a Swiss tournament for each observer and scene would have drawn from a complete design.
 
     A pair is answered by one of that observer's own votes on it, or by anyone's if they cast none.

@@ -7,12 +7,12 @@ from scipy.sparse.csgraph import connected_components, laplacian
 
 from .._errors import IQAError, unknown, warn
 from .._types import Array
-from ._votes import Source, one_question, vote_evidence, with_interval
+from ._votes import VoteSource, one_question, vote_evidence, with_interval
 
 MODELS = ("bradley_terry", "thurstone", "graded")
 
 
-def pair_votes(votes: Source, *, graded: bool = False) -> pd.DataFrame:
+def pair_votes(votes: VoteSource, *, graded: bool = False) -> pd.DataFrame:
     table = one_question(votes, None)
     if "other" not in table or (table["other"] == "").any():
         raise IQAError("These votes are ratings, not choices between pairs. Use a method such as mean.")
@@ -25,7 +25,7 @@ def pair_votes(votes: Source, *, graded: bool = False) -> pd.DataFrame:
     return table if "scene" in table else table.assign(scene="")
 
 
-def tournament_points(votes: Source) -> pd.DataFrame:
+def tournament_points(votes: VoteSource) -> pd.DataFrame:
     """Each observer's points for each stimulus: one for a win, as for TID2013 (Ponomarenko et al. 2015).
 
     A stimulus that sat out a round has its wins scaled up to the most rounds that any played in that tournament.
@@ -58,7 +58,7 @@ def tournament_points(votes: Source) -> pd.DataFrame:
     return points.reset_index().assign(evidence=vote_evidence(table))
 
 
-def pair_scale(votes: Source, model: str = "bradley_terry", *, prior: float = 0.0) -> pd.DataFrame:
+def pair_scale(votes: VoteSource, model: str = "bradley_terry", *, prior: float = 0.0) -> pd.DataFrame:
     """A scale v for each scene, centred on 0, on which the better stimulus is higher.
 
     Parameters
@@ -183,7 +183,7 @@ def noise_variances(pairs: pd.DataFrame) -> pd.DataFrame:
     return names.apply(lambda side: pd.to_numeric(side.str.extract(r"^variance (.+)$")[0], errors="coerce"))
 
 
-def noise_decisions(votes: Source) -> pd.DataFrame:
+def noise_decisions(votes: VoteSource) -> pd.DataFrame:
     """From the "which is noisier" experiment: the correct decisions and trials at each variance and ratio.
 
     Parameters

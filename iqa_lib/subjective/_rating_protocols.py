@@ -1,6 +1,7 @@
 """The protocols in which an observer rates one image at a time."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,8 @@ import pandas as pd
 from .._errors import IQAError
 from .._rating.trials import Protocol, Question, Stimuli, Trial, files_of, stimulus_table
 from ..evaluation import score_images
+from ..images._reading import load_pixels
+from ._practice import distorted, practice_rows, rendered
 
 
 def _categories(name: str, prompt: str) -> Question:
@@ -58,11 +61,11 @@ class SingleStimulus(Protocol):
 
     name = "single_stimulus"
     instructions = (
-        "You will see pictures one at a time. Rate the technical quality of each, from 0 (worst) to 100 (best), "
+        "You will see images one at a time. Rate the technical quality of each, from 0 (worst) to 100 (best), "
         "whether or not you like its subject. Move the slider with the mouse or the arrow keys (hold Shift for "
         "steps of ten), then press Enter."
     )
-    _QUESTIONS = (Question("quality", "How good is this picture?", labels=("0 worst", "50", "100 best")),)
+    _QUESTIONS = (Question("quality", "How good is this image?", labels=("0 worst", "50", "100 best")),)
 
     def __init__(self, images: Stimuli, *, sitting_size: int = 100, with_references: bool = False) -> None:
         if sitting_size < 1:
@@ -70,6 +73,7 @@ class SingleStimulus(Protocol):
         table = stimulus_table(images, need_references=with_references)
         self._sittings = max(1, round(len(table) / sitting_size))
         table = table.iloc[np.argsort(_expected_quality(table, needed=self._sittings > 1), kind="stable")]
+        self._table = table
         if with_references:
             hidden = table[~table["reference_name"].isin(table["name"])].drop_duplicates("reference")
             table = pd.concat([table, hidden.assign(image=hidden["reference"], name=hidden["reference_name"])])
@@ -82,28 +86,48 @@ class SingleStimulus(Protocol):
                 yield alone(rows[k], self._QUESTIONS, sitting)
 
     def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
-        spanning = np.unique(np.linspace(0, len(self._rows) - 1, count).round().astype(int))
-        return [alone(self._rows[k], self._QUESTIONS, 1) for k in rng.permutation(spanning)]
+        rows = practice_rows(self, distorted, count)
+        return [alone(rows[k], self._QUESTIONS, 1) for k in rng.permutation(count)]
 
 
 def _expected_quality(table: pd.DataFrame, needed: bool) -> np.ndarray:
     if "score" in table and table["score"].notna().all():
         return table["score"].to_numpy()
+    if not (needed or table["reference"].notna().all()):
+        return np.arange(len(table))
+    with suppress(IQAError):
+        return _predicted_quality(table)
+    # A study names its unreadable files when it starts, and skips them.
+    unreadable = [file for file in files_of(table) if not _is_readable(file)]
+    usable = ~table[["image", "reference"]].isin(unreadable).any(axis=1).to_numpy()
+    quality = np.zeros(len(table))
+    quality[usable] = _predicted_quality(table[usable] if usable.any() else table)
+    return quality
+
+
+def _predicted_quality(table: pd.DataFrame) -> np.ndarray:
     if table["reference"].notna().all():
         return score_images(table, "psnr")
     # Rounded, so that another machine's last digits do not change a study that is under way.
-    return score_images(table, "fusion").round(3) if needed else np.arange(len(table))
+    return score_images(table, "fusion").round(3)
+
+
+def _is_readable(file: str) -> bool:
+    try:
+        load_pixels(file)
+    except IQAError:
+        return False
+    return True
 
 
 class _WithRepeats(Protocol):
     _in_categories = True
-    _shows_references = False
 
     def __init__(self, images: Stimuli, *, repeated: float = 0.1) -> None:
         if not 0 <= repeated <= 1:
             raise IQAError(f"repeated is {repeated}. Give a share from 0 to 1.")
         table = stimulus_table(images, need_references=self._shows_references)
-        self._rows, self._files = list(table.itertuples()), files_of(table)
+        self._table, self._rows, self._files = table, list(table.itertuples()), files_of(table)
         self._repeats = int(np.ceil(repeated * len(table) - 1e-9))
 
     def _shuffled(self, rng: np.random.Generator) -> list[tuple[Any, bool]]:
@@ -139,7 +163,7 @@ class CategoryRating(_WithRepeats):
 
     name = "category"
     instructions = (
-        "A picture's total quality has two parts. Colour is its lightness, hue and saturation. Spatial quality is "
+        "An image's total quality has two parts. Colour is its lightness, hue and saturation. Spatial quality is "
         "how well it keeps detail. First you rate total quality, and how much of your rating is due to colour; "
         "later the two parts on their own. Type a category's number: 3 for +3, and minus then 3 for -3. Move the "
         "slider with the arrow keys, then press Enter."
@@ -156,8 +180,8 @@ class CategoryRating(_WithRepeats):
                 yield alone(row, questions, sitting, repeat)
 
     def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
-        trials = super()._practice(rng, count)
-        return [replace(trial, questions=self._SITTINGS[k % 2]) for k, trial in enumerate(trials)]
+        rows = practice_rows(self, rendered, count)
+        return [alone(row, self._SITTINGS[k % 2], 1) for k, row in enumerate(rows)]
 
 
 class DifferenceRating(_WithRepeats):
@@ -186,7 +210,7 @@ class DifferenceRating(_WithRepeats):
     name = "difference"
     _shows_references = True
     instructions = (
-        "You will see two versions of a picture. Say how much they differ, first in colour and then overall, "
+        "You will see two versions of an image. Say how much they differ, first in colour and then overall, "
         "from 1 (no difference) to 5 (large). It does not matter which is better."
     )
     _QUESTIONS = (
@@ -197,3 +221,30 @@ class DifferenceRating(_WithRepeats):
     def _plan(self, rng: np.random.Generator) -> Iterator[Trial]:
         for row, repeat in self._shuffled(rng):
             yield beside_reference(row, self._QUESTIONS, repeat, rng)
+
+    def _practice(self, rng: np.random.Generator, count: int) -> list[Trial]:
+        return [beside_reference(row, self._QUESTIONS, False, rng) for row in practice_rows(self, rendered, count)]
+
+
+# The ends of each rating scale, by protocol and question.
+_SCALES = {
+    (protocol, question.name): question.ends
+    for protocol, questions in [
+        (SingleStimulus.name, SingleStimulus._QUESTIONS),
+        (CategoryRating.name, CategoryRating._SITTINGS[0] + CategoryRating._SITTINGS[1]),
+        (DifferenceRating.name, DifferenceRating._QUESTIONS),
+    ]
+    for question in questions
+}
+
+
+def within_scale(scores: pd.DataFrame, votes: pd.DataFrame, *, differences: bool = False) -> pd.DataFrame:
+    """Cut the intervals of means at the ends of the scale, if it is one of ours. No true mean lies beyond them."""
+    asked = set(zip(votes.get("protocol", ()), votes.get("question", ())))
+    ends = _SCALES.get(asked.pop()) if len(asked) == 1 else None
+    if ends is None or not votes["score"].between(*ends).all():
+        return scores
+    if differences:
+        ends = ends[0] - ends[1], ends[1] - ends[0]
+    is_beyond = ~scores["score"].round(9).between(*ends)  # as a score can be once biases are removed
+    return scores.assign(**{end: scores[end].where(is_beyond, scores[end].clip(*ends)) for end in ("low", "high")})

@@ -5,14 +5,14 @@ import pandas as pd
 
 from .._types import Array
 from ._pairs import noise_variances
-from ._votes import Source, tidy
+from ._votes import VoteSource, tidy
 
 _FEWEST = 8  # votes; with fewer, nobody is called random or too fast
 _ONE_PERCENT = 2.326  # of a normal distribution lies above this
 _LEAST_TYPICAL = 0.3  # the agreement to expect even where most observers answer at random
 
 
-def screen_observers(votes: Source, *, fastest: float = 1.0) -> pd.DataFrame:
+def screen_observers(votes: VoteSource, *, fastest: float = 1.0) -> pd.DataFrame:
     """Find the observers who answer at random, too fast, or on a display that is unfit.
 
     Agreement is Pearson's r between an observer's answers and what the others' answers predict, over all questions,

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from .._errors import IQAError
-from .._rating.stored_votes import STORED_COLUMNS, vote_rows
+from .._rating.stored_votes import vote_rows
 from .._rating.trials import Protocol, Question, Trial, observer_rng
+from .._readers.votes.own import STORED_COLUMNS
 from .._types import Seed
 from ._opinion_scores import opinion_scores
-from ._votes import Source, ratings
+from ._votes import VoteSource, ratings
 
 Truth: TypeAlias = pd.Series | pd.DataFrame | Mapping[str, float]
 
@@ -55,7 +56,7 @@ class ObserverModel:
 _ON_CATEGORIES = ObserverModel(bias=0.127, inconsistency=0.160, spread=0.214, lapse=0.001)
 
 
-def estimate_observers(votes: Source, scale: tuple[float, float], *, question: str | None = None) -> ObserverModel:
+def estimate_observers(votes: VoteSource, scale: tuple[float, float], *, question: str | None = None) -> ObserverModel:
     """Estimate an observer model from real ratings on a scale from ``scale[0]`` to ``scale[1]``, through P.910.
 
     Lapses are the excess of votes over three deviations from their expected value, relative to how often a

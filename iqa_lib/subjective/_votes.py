@@ -6,11 +6,11 @@ from scipy import stats
 
 from .._database_table import evidence_of
 from .._errors import IQAError, unknown
-from .._readers.vote_files import Source, read_votes
+from .._readers.vote_files import VoteSource, read_votes
 from .._types import Array
 
 
-def tidy(votes: Source) -> pd.DataFrame:
+def tidy(votes: VoteSource) -> pd.DataFrame:
     """A table that is tidy already is not read again."""
     if isinstance(votes, pd.DataFrame) and {"observer", "stimulus", "score", "evidence"} <= set(votes):
         scores = votes["score"]
@@ -21,7 +21,7 @@ def tidy(votes: Source) -> pd.DataFrame:
     return read_votes(votes)
 
 
-def one_question(votes: Source, question: str | None) -> pd.DataFrame:
+def one_question(votes: VoteSource, question: str | None) -> pd.DataFrame:
     """Tidy votes that answer a single question."""
     table = tidy(votes)
     asked = list(table["question"].unique()) if "question" in table else []
@@ -34,7 +34,7 @@ def one_question(votes: Source, question: str | None) -> pd.DataFrame:
     return table if question is None else table[table["question"] == question]
 
 
-def ratings(votes: Source, question: str | None) -> pd.DataFrame:
+def ratings(votes: VoteSource, question: str | None) -> pd.DataFrame:
     """The votes on one question. A name that occurs in several scenes becomes scene/name."""
     table = one_question(votes, question)
     if "scene" not in table:

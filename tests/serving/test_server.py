@@ -13,6 +13,7 @@ from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
 from scipy import stats
 from scripted_class import Observer, Server, request
@@ -141,7 +142,7 @@ def test_the_teacher_sees_progress_and_students_intervals(server):
     seen = request(server.teacher + "overview")[1]
     assert [(row["done"], row["total"]) for row in seen["observers"] if row["name"] == "t1"] == [(4, 4)]
     scores = read_votes(server.home / "votes").query("stimulus == 'cat_q10.png'").score
-    expected = [len(scores), scores.mean(), *stats.ttest_1samp(scores, 0).confidence_interval()]
+    expected = [len(scores), scores.mean(), *np.clip(stats.ttest_1samp(scores, 0).confidence_interval(), 0, 100)]
     assert seen["tables"][0]["rows"][0][1:] == pytest.approx(expected) and seen["simulated"]
 
 
@@ -162,7 +163,7 @@ def test_a_person_joins_only_by_agreeing_to_the_teachers_text(server):
     digest = request(server.link + "consent")[1]["digest"]
     assert request(server.link + "join", joining | {"consent": digest})[0] == 200
     [notes] = (server.home / "votes").glob("*careful*")
-    assert json.loads(notes.read_text())["consent"]["text"] == "Einverstanden? Grüße"
+    assert json.loads(notes.read_text(encoding="utf-8"))["consent"]["text"] == "Einverstanden? Grüße"
 
 
 def test_whoever_is_left_out_keeps_their_votes_and_the_export_has_no_names(server, iqa):
@@ -257,8 +258,13 @@ def test_a_study_keeps_to_its_design_and_off_the_widgets_files():
     ("words", "problem"),
     [
         ("03", "Unknown design '03'"),
-        ("04 photos", "makes its own pictures"),
-        ("category", "needs pictures"),
+        ("04 photos", "makes its own images"),
+        ("category", "needs images"),
+        ("04 --practice-images photos", "fresh noise patches"),
+        ("05 --practice-images photos", "--ref"),
+        ("category photos --practice-images photos", "all its images are practice"),
+        ("category photos --practice-images gone.png", "gone.png: no such file"),
+        ("swiss_tournament photos --ref originals --practice-images cat_x.png", "No two practice"),
         ("difference photos", "--ref"),
         ("difference originals --ref photos", "no reference named cat"),
         ("category photos --rounds 2", "--rounds is for"),
@@ -269,5 +275,6 @@ def test_a_study_keeps_to_its_design_and_off_the_widgets_files():
 )
 def test_the_command_says_what_is_wrong(iqa, words, problem):
     photos(Path())
+    save(random_image(5), "cat_x.png")
     result = iqa("study", *words.split())
     assert result.code == 1 and problem in result.err and not Path("votes").exists()
