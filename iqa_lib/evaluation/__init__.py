@@ -4,7 +4,7 @@ from ..learning._logistic import Logistic, fit_logistic
 from ._agreement import agreement, plcc, srocc
 from ._benchmarking import benchmark, compare_metrics
 from ._cross_validation import Evaluation, evaluate, evaluate_each
-from ._extraction import extract_features, score_images
+from ._extraction import drop_bad_images, extract_features, score_images
 from ._jackknife import jackknife
 from ._resampling import Interval, image_splits, median_interval, scene_interval, scene_splits, spread_interval
 
@@ -15,6 +15,7 @@ __all__ = [
     "agreement",
     "benchmark",
     "compare_metrics",
+    "drop_bad_images",
     "evaluate",
     "evaluate_each",
     "extract_features",

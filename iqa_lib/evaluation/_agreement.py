@@ -1,16 +1,15 @@
 """How well predictions agree with opinion scores."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import stats
 
 from .._errors import IQAError, warn
+from .._readers.labels import in_order_of
 from .._types import Array
 from ..learning._checks import checked_pair
-from ..learning._logistic import fit_logistic
+from ..learning._logistic import Logistic, fit_logistic, stand_ins
 
 
 def numbers(values: Any) -> Array:
@@ -21,15 +20,8 @@ def numbers(values: Any) -> Array:
 
 
 def _paired(predicted: Any, scores: Any, *, several: bool = False) -> tuple[Array, Array]:
-    """By name if both are named, as dictionaries are, and else by position. One column counts as a list."""
-    predicted, scores = (pd.Series(one) if isinstance(one, Mapping) else one for one in (predicted, scores))
-    labels = [one.index for one in (predicted, scores) if isinstance(one, pd.Series | pd.DataFrame)]
-    if [index.inferred_type for index in labels] == ["string"] * 2 and not labels[0].equals(labels[1]):
-        if labels[0].is_unique and sorted(labels[0]) == sorted(labels[1]):
-            predicted = predicted.loc[labels[1]]
-        else:
-            warn("The predictions and the scores have different names, and were paired by position. Check their order.")
-    x, y = numbers(predicted), numbers(scores)
+    """By label if both have the same labels, and else by position. One column counts as a list."""
+    x, y = numbers(in_order_of(predicted, scores)), numbers(in_order_of(scores, scores))
     x, y = checked_pair(x, y[:, 0] if y.shape[1:] == (1,) else y)
     if x.ndim > 2 or (not several and x.size != y.size):
         raise IQAError(f"The predictions have the shape {x.shape}. Give one number for each image.")
@@ -45,6 +37,29 @@ def _pearson(x: Array, y: Array) -> Array:
     return np.clip(np.where(varies, y @ x, 0) / np.where(varies, np.sqrt((x * x).sum(axis=0) * (y @ y)), 1), -1, 1)
 
 
+def fitted_curve(x: Array, y: Array, parameters: int | None) -> Logistic:
+    """The curve behind PLCC and RMSE. Without a logistic it is the straight line, which changes no correlation."""
+    if parameters is not None:
+        return fit_logistic(x, y, parameters=parameters)
+    ends = stand_ins(x)
+    x = np.clip(x, *ends)
+    tilt = float(np.mean((x - x.mean()) * (y - y.mean())) / x.var()) if np.ptp(x) else 0.0
+    return Logistic(0.0, 0.0, 0.0, tilt, float(y.mean() - tilt * x.mean()), ends)
+
+
+def without_infinity(x: Array) -> Array:
+    """For a PLCC with no curve."""
+    if np.isinf(x).any():
+        warn("Some predictions are infinite. For PLCC, they are put a standard deviation beyond the others.")
+    return np.clip(x, *stand_ins(x))
+
+
+def _linear_agreement(x: Array, y: Array, parameters: int | None) -> tuple[float, Array]:
+    """PLCC, and the errors that the curve leaves."""
+    mapped = fitted_curve(x, y, parameters)(x)
+    return float(_pearson(without_infinity(x) if parameters is None else mapped, y)), mapped - y
+
+
 def srocc(predicted: Array, scores: Array) -> Array | float:
     """Spearman's rank correlation, with its sign: Pearson's correlation of the ranks, where ties share theirs.
 
@@ -53,7 +68,8 @@ def srocc(predicted: Array, scores: Array) -> Array | float:
     predicted
         A value for each image. Several metrics may be given as columns.
     scores
-        The opinion scores. Two Series or dictionaries with the same names are joined by name.
+        The opinion scores. Two Series or dictionaries with the same labels, be they names or numbers, are joined
+        by label.
 
     Returns
     -------
@@ -75,7 +91,7 @@ def srocc(predicted: Array, scores: Array) -> Array | float:
     return rho if x.ndim > 1 else float(rho)
 
 
-def plcc(predicted: Array, scores: Array, *, parameters: int = 4) -> float:
+def plcc(predicted: Array, scores: Array, *, parameters: int | None = 4) -> float:
     """Pearson's correlation after a logistic mapping [1]_.
 
     Parameters
@@ -83,12 +99,12 @@ def plcc(predicted: Array, scores: Array, *, parameters: int = 4) -> float:
     predicted, scores
         As for :func:`srocc`, for one metric.
     parameters
-        Of the logistic: 4, or 5 with a linear term.
+        Of the logistic: 4, or 5 with a linear term. None fits no curve, as pyiqa does by default.
 
     Returns
     -------
     float
-        From 0 to 1. The mapping may fall, so there is no sign.
+        From 0 to 1. The mapping may fall, so there is no sign. With no curve, from -1 to 1.
 
     References
     ----------
@@ -101,17 +117,18 @@ def plcc(predicted: Array, scores: Array, *, parameters: int = 4) -> float:
     >>> round(plcc(x, np.tanh(x)), 4)
     1.0
     """
-    x, y = _paired(predicted, scores)
-    return float(_pearson(fit_logistic(x, y, parameters=parameters)(x), y))
+    return _linear_agreement(*_paired(predicted, scores), parameters)[0]
 
 
-def agreement(predicted: Array, scores: Array, *, parameters: int = 4, std: Array | None = None) -> dict[str, float]:
+def agreement(
+    predicted: Array, scores: Array, *, parameters: int | None = 4, std: Array | None = None
+) -> dict[str, float]:
     """SROCC and Kendall's tau-b, and PLCC and RMSE after a logistic with 4 or 5 parameters [1]_.
 
     Parameters
     ----------
     predicted, scores, parameters
-        As for :func:`plcc`.
+        As for :func:`plcc`. With no logistic, RMSE is that around a straight line, and so on the scores' scale.
     std
         The observers' standard deviation for each image.
 
@@ -131,16 +148,17 @@ def agreement(predicted: Array, scores: Array, *, parameters: int = 4, std: Arra
     0.8
     """
     x, y = _paired(predicted, scores)
-    mapped = fit_logistic(x, y, parameters=parameters)(x)
-    rho = float(srocc(x, y))
+    linear, errors = _linear_agreement(x, y, parameters)
+    rho = float(_pearson(*stats.rankdata([x, y], axis=1)))
     result = {
         "srocc": rho,
         "krocc": float(stats.kendalltau(x, y, method="asymptotic").statistic) if rho and len(y) > 2 else rho,
-        "plcc": float(_pearson(mapped, y)),
-        "rmse": float(np.sqrt(np.mean((mapped - y) ** 2))),
+        "plcc": linear,
+        "rmse": float(np.sqrt(np.mean(errors**2))),
     }
     if std is not None:
-        if np.shape(std) != y.shape or np.isnan(std).any():
+        std = numbers(in_order_of(std, scores))
+        if std.shape != y.shape or np.isnan(std).any():
             raise IQAError("The outlier ratio needs a standard deviation for every image.")
-        result["outlier_ratio"] = float(np.mean(np.abs(mapped - y) > 2 * np.asarray(std)))
+        result["outlier_ratio"] = float(np.mean(np.abs(errors) > 2 * std))
     return result

@@ -1,29 +1,34 @@
 """Metrics as they are, measured on databases."""
 
-import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from itertools import permutations
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from .._database_table import evidence_of, higher_is_better, rated_scores
-from .._engine.measuring import predict
-from .._engine.scoring import ModelLike, Scorer
 from .._errors import IQAError, IQAWarning, warn
-from .._readers.predictions import is_predictions, joined, read_predictions
+from .._measurements.measuring import predict
+from .._readers.labels import in_order_of
+from .._readers.predictions import is_predictions, read_predictions, title_of
 from .._types import Array, PathLike, Seed
 from ..databases import load_database
+from ..databases._loading import announced
 from ..learning import Model
+from ..metrics import get_metric
+from ..metrics._metric import MetricLike
+from ..metrics._scoring.scorer import ModelLike, Scorer
 from ._agreement import agreement, numbers, srocc
 from ._cross_validation import subsets
-from ._extraction import image_pairs
-from ._jackknife import jackknife
-from ._resampling import bootstrap_scenes
+from ._extraction import counted, on_good_images, turned_to
+from ._jackknife import fisher_z, jackknife
+from ._resampling import bootstrap_srocc
 
-Judged: TypeAlias = PathLike | pd.DataFrame
+FEWEST_SCENES = 6  # were one model ahead on each of five scenes, a sign test would still give p = 0.06
+Judged: TypeAlias = PathLike | pd.DataFrame | MetricLike | Model
 _FEWEST_LEFT = 6  # images, once a scene is left out; the logistic passes through five
 
 
@@ -31,9 +36,11 @@ def benchmark(
     metrics: Judged | Iterable[Judged],
     database: pd.DataFrame | PathLike,
     *,
-    models: Mapping[str, ModelLike] | None = None,
+    models: Mapping[MetricLike, ModelLike] | None = None,
     by_distortion: bool = False,
     all_intervals: bool = False,
+    parameters: int | None = 5,
+    skip_bad: bool = False,
     repeats: int = 1000,
     rng: Seed = 0,
 ) -> pd.DataFrame:
@@ -45,9 +52,10 @@ def benchmark(
     Parameters
     ----------
     metrics
-        Names of metrics, or tables of predictions: a file or a DataFrame with the column image and a column of
-        numbers for each model. Those are joined by name, and run the way of the scores unless a column `better`
-        says otherwise. Only images that have every prediction are used.
+        Names of metrics, functions of one's own, trained models, or tables of predictions: a file or a DataFrame
+        with the column image and a column of numbers for each model. Those are joined by name, and run the way of the
+        scores unless a column `better` says otherwise. A line on standard error says what was read, and options
+        override it: "mine.csv:image=name,score=output,better=lower". Only images that have every prediction are used.
     database
         A database, or anything that ``load_database`` takes.
     models
@@ -56,6 +64,10 @@ def benchmark(
         Add a row for each distortion.
     all_intervals
         Give KROCC, PLCC and RMSE intervals too, from fitting again without each scene in turn.
+    parameters
+        Of the logistic: 5 or 4, or None for PLCC with no curve.
+    skip_bad
+        Leave out, for every metric, the images that one of them cannot measure. The column `left_out` counts them.
     repeats, rng
         The number of draws, and their seed.
 
@@ -78,10 +90,37 @@ def benchmark(
     >>> benchmark(mine, rated, repeats=10)["srocc"].round(2).tolist()
     [0.8]
     """
-    judged = [metrics] if isinstance(metrics, str | os.PathLike | pd.DataFrame) else list(metrics)
+    judged = (
+        list(metrics) if isinstance(metrics, Iterable) and not isinstance(metrics, str | pd.DataFrame) else [metrics]
+    )
+    database = opened(database, require_images=needs_images(judged))
+    predicted, database, learned = predict_all(judged, database, models or {}, skip_bad)
+    draws = srocc_draws(predicted, database, repeats, rng)
+    table = agreement_table(predicted, database, learned, draws, by_distortion, rng, all_intervals, parameters)
+    return table.assign(left_out=database.attrs.get("left_out", 0)) if skip_bad else table
+
+
+def is_table(judged: Any) -> bool:
+    return not (callable(judged) or isinstance(judged, Model)) and is_predictions(judged)
+
+
+def needs_images(judged: Iterable[Any]) -> bool:
+    """A misspelt metric is an error here, before a database is blamed for its lack of images."""
+    return bool([isinstance(one, Model) or get_metric(one) for one in judged if not is_table(one)])
+
+
+def scorer_of(judged: Any, models: Mapping[Any, ModelLike]) -> tuple[str, Scorer]:
+    """With the name of its row."""
+    if isinstance(judged, Model):
+        return judged.metric, Scorer.of(judged.inputs[0] if callable(judged.inputs[0]) else judged.metric, judged)
+    name = judged if isinstance(judged, str) else get_metric(judged).name
+    return name, Scorer.of(judged, models.get(judged, models.get(name)))
+
+
+def opened(database: pd.DataFrame | PathLike, **options: Any) -> pd.DataFrame:
     if not isinstance(database, pd.DataFrame) or _is_plain_list(database):
-        database = load_database(database, require_images=not all(map(is_predictions, judged)))
-    return agreement_table(*predict_all(judged, database, models or {}), by_distortion, repeats, rng, all_intervals)
+        return announced(load_database(database, **options))
+    return database
 
 
 def _is_plain_list(table: pd.DataFrame) -> bool:
@@ -89,8 +128,25 @@ def _is_plain_list(table: pd.DataFrame) -> bool:
     return "higher_is_better" not in table.attrs and ("better" in table or not {"scene", "evidence"} <= set(table))
 
 
+def was_trained_on(model: Model | None, database: pd.DataFrame) -> bool:
+    return model is not None and database.attrs.get("name", "own").removesuffix("_augmented") in model.trained_on
+
+
+def listed_predictions(source: Any, database: pd.DataFrame, title: str) -> Iterator[tuple[str, Array, int]]:
+    """The name, the values and the sign of each model in a table of predictions."""
+    models, scores = read_predictions(source, database), rated_scores(database)
+    for column, (values, sign, is_assumed) in models.items():
+        name, covered = title if len(models) == 1 else f"{title}:{column}", ~np.isnan(values)
+        if is_assumed and srocc(values[covered], scores[covered]) < 0:
+            warn(
+                f"{name}: runs against the scores. If it is meant to, add a column better with higher or lower, or "
+                f"write :better={'lower' if higher_is_better(database) else 'higher'} after the file's name."
+            )
+        yield name, values, sign
+
+
 def predict_all(
-    judged: Iterable[Judged], database: pd.DataFrame, models: Mapping[str, ModelLike]
+    judged: Iterable[Any], database: pd.DataFrame, models: Mapping[Any, ModelLike], skip_bad: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Model | None]]:
     """A column for each model, turned to run the way of the scores; the rows that all cover; and the learned models.
 
@@ -98,55 +154,64 @@ def predict_all(
     """
     rated_scores(database)
     upwards = higher_is_better(database)
-    columns, signs, scorers = {}, {}, {}
+    signs: dict[str, int] = {}
+    values, scorers = {}, {}
     for one in judged:
-        if isinstance(one, str) and not is_predictions(one):
-            scorers[one] = Scorer.of(one, models.get(one))
-            signs[one] = 1 if scorers[one].higher_is_better == upwards else -1
+        if not is_table(one):
+            name, scorer = scorer_of(one, models)
+            name = f"{name} {len(signs) + 1}" if name in signs and not isinstance(one, str) else name
+            scorers[name], signs[name] = scorer, 1 if scorer.higher_is_better == upwards else -1
             continue
-        for name, (values, direction) in read_predictions(one).items():
+        for name, column, sign in listed_predictions(one, database, title_of(one)):
             name = f"{name} {len(signs) + 1}" if name in signs else name
-            columns[name], signs[name] = joined(values, database, name), -1 if direction is (not upwards) else 1
-            covered = columns[name].notna()
-            if direction is None and srocc(columns[name][covered], database["score"][covered]) < 0:
-                warn(f"{name}: runs against the scores. If it is meant to, add a column better with higher or lower.")
+            values[name], signs[name] = column, sign
     if not signs:
         raise IQAError("There is no metric to measure. Give a name, or a table of predictions.")
-    covered = pd.DataFrame(columns, database.index).notna().all(axis=1).to_numpy()
-    database, values = database[covered], {name: column.to_numpy()[covered] for name, column in columns.items()}
+    kept = pd.DataFrame(values, database.index).notna().all(axis=1).to_numpy()
+    database, values = counted(database, kept, "lack a prediction"), {name: values[name][kept] for name in values}
     if scorers:
-        values |= zip(scorers, predict(image_pairs(database), list(scorers.values())))
+        kept, scores = on_good_images(database, [partial(predict, scorers=list(scorers.values()))], skip_bad)
+        database = counted(database, kept, "could not be measured")
+        values = {name: values[name][kept] for name in values} | dict(zip(scorers, scores))
+        for name, scorer in scorers.items():
+            turned_to(database, values[name], scorer)  # warns of a direction that was assumed wrongly
     predicted = pd.DataFrame({name: sign * values[name] for name, sign in signs.items()}, database.index)
     predicted.attrs["signs"] = signs
     return predicted, database, {name: scorer.model for name, scorer in scorers.items()}
+
+
+def srocc_draws(predicted: Any, database: pd.DataFrame, repeats: int, rng: Seed) -> Array:
+    """Each column's SROCC in each draw of scenes. One scene gives NaN."""
+    if database["scene"].nunique() < 2:
+        return np.full((repeats, predicted.shape[1]), np.nan)
+    return bootstrap_srocc(numbers(predicted), rated_scores(database), database["scene"], repeats, rng)
 
 
 def agreement_table(
     predicted: pd.DataFrame,
     database: pd.DataFrame,
     models: Mapping[str, Model | None],
+    draws: Array,
     by_distortion: bool,
-    repeats: int,
     rng: Seed,
     all_intervals: bool,
+    parameters: int | None,
 ) -> pd.DataFrame:
+    """``draws`` are those of all rows. Each distortion gets as many of its own."""
     std = database["std"].to_numpy(float) if "std" in database and database["std"].notna().all() else None
     scores, table, title = rated_scores(database), [], database.attrs.get("name", "own")
     for subset, rows in subsets(database["distortion"].to_numpy(str), by_distortion).items():
-        values = predicted.to_numpy()[rows]
-        bounds = np.full((2, len(predicted.columns)), np.nan)
-        if database["scene"][rows].nunique() > 1:
-            bounds = np.percentile(_srocc_draws(values, database[rows], repeats, rng), [2.5, 97.5], axis=0)
+        values, part = predicted.to_numpy()[rows], database[rows]
+        own_draws = draws if subset == "all" else srocc_draws(values, part, len(draws), rng)
+        low, high = np.percentile(own_draws, [2.5, 97.5], axis=0)
         for k, name in enumerate(predicted):
-            measured = agreement(values[:, k], scores[rows], parameters=5, std=None if std is None else std[rows])
-            model = models.get(name)
-            seen = model is not None and title.removesuffix("_augmented") in model.trained_on
+            spread = None if std is None else std[rows]
+            measured, model = agreement(values[:, k], scores[rows], parameters=parameters, std=spread), models.get(name)
             row = {"metric": name, "model": model.name if model else "", "database": title, "subset": subset}
-            row |= {"images": rows.sum(), "srocc": measured["srocc"], "low": bounds[0, k], "high": bounds[1, k]}
-            row |= measured | {"evidence": evidence_of(database[rows]), "trained_on_it": seen}
-            for measure in ("krocc", "plcc", "rmse") if all_intervals else ():
-                ends = _jackknife_ends(measure, values[:, k], scores[rows], database["scene"][rows])
-                row[f"{measure}_low"], row[f"{measure}_high"] = ends
+            row |= {"images": rows.sum(), "srocc": measured["srocc"], "low": low[k], "high": high[k]}
+            row |= measured | {"evidence": evidence_of(part), "trained_on_it": was_trained_on(model, database)}
+            if all_intervals:
+                row |= _jackknife_ends(values[:, k], scores[rows], part["scene"], parameters)
             table.append(row)
     return pd.DataFrame(table)
 
@@ -181,31 +246,34 @@ def compare_metrics(
     >>> compare_metrics(two, rated, repeats=10)["difference"].round(2).tolist()
     [2.0, -2.0]
     """
-    predictions = pd.DataFrame(predictions)
-    values, names, rows = np.asarray(srocc(predictions, rated_scores(database))), list(predictions.columns), []
-    draws = _srocc_draws(numbers(predictions), database, repeats, rng)
+    predictions, scores = in_order_of(pd.DataFrame(predictions), database), rated_scores(database)
+    srocc(predictions, scores)  # refuses what does not pair with them
+    draws = bootstrap_srocc(numbers(predictions), scores, database["scene"], repeats, rng)
+    return paired_differences(predictions, scores, draws)
+
+
+def paired_differences(predictions: pd.DataFrame, scores: Array, draws: Array) -> pd.DataFrame:
+    values, names, rows = np.asarray(srocc(predictions, scores)), list(predictions.columns), []
     for a, b in permutations(range(len(names)), 2):
         differences = draws[:, a] - draws[:, b]
         low, high = np.percentile(differences, [2.5, 97.5])
-        tail = (min(np.sum(differences <= 0), np.sum(differences >= 0)) + 1) / (repeats + 1)
+        tail = (min(np.sum(differences <= 0), np.sum(differences >= 0)) + 1) / (len(draws) + 1)
         rows.append((names[a], names[b], values[a] - values[b], low, high, min(1, 2 * tail)))
     return pd.DataFrame(rows, columns=["first", "second", "difference", "low", "high", "p"])
 
 
-def _jackknife_ends(measure: str, predicted: Array, scores: Array, scenes: pd.Series) -> Array:
+def _jackknife_ends(predicted: Array, scores: Array, scenes: pd.Series, parameters: int | None) -> dict[str, float]:
     """A bootstrap's draws repeat images, which flatters a fitted curve."""
-    if len(scenes) - scenes.value_counts().max() < _FEWEST_LEFT:
-        return np.full(2, np.nan)
 
-    def measured(rows: Array) -> float:
-        return agreement(predicted[rows], scores[rows], parameters=5)[measure]
+    def measured(rows: Array) -> Array:
+        found = agreement(predicted[rows], scores[rows], parameters=parameters)
+        return np.array([*fisher_z([found["krocc"], found["plcc"]]), found["rmse"]])
 
-    with warnings.catch_warnings(action="ignore", category=IQAWarning):
-        _, *ends = jackknife(measured, scenes, correlation=measure != "rmse")
-    return np.maximum(np.array(ends), -1 if measure == "krocc" else 0)
-
-
-def _srocc_draws(predicted: Array, database: pd.DataFrame, repeats: int, rng: Seed) -> Array:
-    scores = rated_scores(database)
-    with warnings.catch_warnings(action="ignore", category=IQAWarning):  # a draw of one small scene may be constant
-        return bootstrap_scenes(lambda rows: srocc(predicted[rows], scores[rows]), database["scene"], repeats, rng)
+    ends = np.full((2, 3), np.nan)
+    if len(scenes) - scenes.value_counts().max() >= _FEWEST_LEFT:
+        with warnings.catch_warnings(action="ignore", category=IQAWarning):
+            ends = np.array(jackknife(measured, scenes)[1:])
+        ends[:, :2] = np.tanh(ends[:, :2])
+        ends = np.maximum(ends, [-1, -1 if parameters is None else 0, 0])
+    names = [f"{measure}_{end}" for measure in ("krocc", "plcc", "rmse") for end in ("low", "high")]
+    return dict(zip(names, ends.T.ravel()))

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from .._database_table import rated_scores
-from .._engine.workers import parallel_map
 from .._errors import IQAError
 from .._types import Array
-from ..learning._two_stage import fit_each
+from .._workers.parallel import parallel_map
 from ._agreement import agreement, srocc
 from ._resampling import Split, median_interval
 
 _WORTH_PROCESSES = 20  # splits; fewer are done before the processes have started
+_WORTH_PROCESSES_UNTRAINED = 500
 _FOLDS = 5
 _FEWEST = 6  # test images of a subset: one more than the logistic has parameters
 
@@ -61,7 +61,7 @@ def evaluate(
     database: pd.DataFrame,
     splits: Sequence[Split],
     *,
-    parameters: int = 4,
+    parameters: int | None = 4,
     by_distortion: bool = True,
 ) -> Evaluation:
     """Fit a fresh copy of the estimator on each split's training rows, and measure it on the test rows.
@@ -79,7 +79,7 @@ def evaluate(
     splits
         Pairs of training rows and test rows, such as :func:`scene_splits` makes.
     parameters
-        Of the logistic behind PLCC and RMSE: 4 or 5.
+        Of the logistic behind PLCC and RMSE: 4 or 5, or None for no curve.
     by_distortion
         Also measure each distortion that has at least six test images.
 
@@ -112,7 +112,7 @@ def evaluate_each(
     database: pd.DataFrame,
     splits: Sequence[Split],
     *,
-    parameters: int = 4,
+    parameters: int | None = 4,
     by_distortion: bool = True,
 ) -> dict[str, Evaluation]:
     """:func:`evaluate` for several estimators on the same features, without fitting the same part twice.
@@ -140,6 +140,8 @@ def evaluate_each(
     >>> list(evaluate_each(curves, table[["score", "score"]], table, [(np.arange(0, 12, 2), np.arange(1, 12, 2))]))
     ['first', 'second']
     """
+    from ..learning._two_stage import fit_each  # scikit-learn is slow to import, and `iqa benchmark` does without it
+
     if len(features) != len(database):
         raise IQAError(f"There are {len(features)} rows of features for {len(database)} images. Select both alike.")
     X, y = np.asarray(features, dtype=float), rated_scores(database)
@@ -159,7 +161,8 @@ def evaluate_each(
         return tables
 
     tasks = list(enumerate(splits))
-    results = list(parallel_map(run, tasks, label="splits", processes=len(tasks) > _WORTH_PROCESSES))
+    is_long = len(tasks) > (_WORTH_PROCESSES if learners else _WORTH_PROCESSES_UNTRAINED)
+    results = list(parallel_map(run, tasks, label="splits", processes=is_long))
     return {
         name: Evaluation(*(pd.concat(part, ignore_index=True) for part in zip(*(split[name] for split in results))))
         for name in estimators
@@ -170,14 +173,16 @@ def _predict(fitted: Any, X: Array) -> dict[str, Array]:
     if fitted is None:
         return {"predicted": X.reshape(len(X))}
     if not hasattr(fitted, "distortion_probabilities"):
-        return {"predicted": fitted.predict(X)}
+        return {"predicted": np.ravel(fitted.predict(X))}
     likeliest = np.array(fitted.distortions_)[fitted.distortion_probabilities(X).argmax(axis=1)]
     return {"predicted_distortion": likeliest, "predicted": fitted.predict(X)}
 
 
 def subsets(distortions: Array, by_distortion: bool) -> dict[str, Array]:
-    """All rows, and those of each distortion that has enough."""
+    """All rows, and those of each distortion that has enough. One that is itself called "all" is kept apart."""
     each = {str(name): distortions == name for name in np.unique(distortions) if by_distortion}
+    if "all" in each and not (own := each.pop("all")).all():
+        each["all (distortion)"] = own
     large = {name: rows for name, rows in each.items() if rows.sum() >= _FEWEST}
     return {"all": np.ones(len(distortions), bool), **large}
 

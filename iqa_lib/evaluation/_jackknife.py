@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from .._engine.workers import parallel_map
 from .._errors import IQAError
 from .._types import Array
+from .._workers.parallel import parallel_map
 from ._resampling import Interval
 
 _MOST_GROUPS = 40
@@ -69,7 +69,7 @@ def jackknife(
     if not np.isfinite(replicates).all():
         raise IQAError("The statistic is not finite with every scene or observer left out in turn. It needs more.")
     if correlation:
-        replicates = np.arctanh(np.clip(replicates, -1 + 1e-12, 1 - 1e-12))
+        replicates = fisher_z(replicates)
     reach = _half_width(replicates[1:], [group.max() + 1 for group in groups])
     low, high = replicates[0] - reach, replicates[0] + reach
     if correlation:
@@ -77,6 +77,10 @@ def jackknife(
     if not np.ndim(value):
         return Interval(float(value), float(low), float(high))
     return Interval(value, value * 0 + low, value * 0 + high)  # a Series keeps its index
+
+
+def fisher_z(correlations: Any) -> Array:
+    return np.arctanh(np.clip(correlations, -1 + 1e-12, 1 - 1e-12))
 
 
 def _groups(labels: Any) -> Array:

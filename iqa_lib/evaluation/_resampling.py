@@ -1,6 +1,6 @@
 """Splits and bootstrap intervals. Images of one scene are alike, so the scene is the unit of both."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -94,6 +94,8 @@ def image_splits(database: pd.DataFrame, *, train: float = 0.8, repeats: int = 1
 
 def _splits(units: Array, train: float, repeats: int, rng: Seed, what: str) -> list[Split]:
     total = len(np.unique(units))
+    if not np.isfinite(train):
+        raise IQAError(f"train is {train}. Give the share of the {what} to train on, such as 0.8.")
     size = min(round(train * total), total - 1) if train < 1 else int(train)
     if not 0 < size < total or repeats < 1:
         raise IQAError(f"Cannot make {repeats} splits that train on {size} of {total} {what}. Leave some on each side.")
@@ -102,13 +104,46 @@ def _splits(units: Array, train: float, repeats: int, rng: Seed, what: str) -> l
     return [(np.flatnonzero(rows), np.flatnonzero(~rows)) for rows in chosen]
 
 
-def bootstrap_scenes(statistic: Callable[[Array], Array | float], scenes: Array, repeats: int, rng: Seed) -> Array:
-    codes = np.unique(np.asarray(scenes, dtype=str), return_inverse=True)[1]
-    members = [np.flatnonzero(codes == code) for code in range(codes.max() + 1)]
-    if len(members) < 2:
+def _scene_draws(scenes: Array, repeats: int, rng: Seed) -> tuple[Array, Iterator[Array]]:
+    """The number of each row's scene, and for each draw the numbers of the scenes drawn."""
+    names, codes = np.unique(np.asarray(scenes, dtype=str), return_inverse=True)
+    if len(names) < 2:
         raise IQAError("An interval over scenes needs at least two scenes.")
-    draws = np.random.default_rng(rng).integers(len(members), size=(repeats, len(members)))
+    generator = np.random.default_rng(rng)
+    return codes, (generator.integers(len(names), size=len(names)) for _ in range(repeats))
+
+
+def bootstrap_scenes(statistic: Callable[[Array], Array | float], scenes: Array, repeats: int, rng: Seed) -> Array:
+    codes, draws = _scene_draws(scenes, repeats, rng)
+    members = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     return np.array([statistic(np.concatenate([members[scene] for scene in draw])) for draw in draws])
+
+
+def bootstrap_srocc(predicted: Array, scores: Array, scenes: Array, repeats: int, rng: Seed) -> Array:
+    """What ``bootstrap_scenes`` gives for the SROCC of each column, with one sort and not one for each draw.
+
+    A draw only changes how often each image counts. An image's rank is then the count of those below it, plus half
+    the count of its equals. A draw that is constant has an SROCC of 0.
+    """
+    codes, draws = _scene_draws(scenes, repeats, rng)
+    places = [np.unique(column, return_inverse=True)[1] for column in (scores, *predicted.T)]
+    correlations = np.zeros((repeats, predicted.shape[1]))
+    for repeat, draw in enumerate(draws):
+        counts = np.bincount(draw, minlength=len(draw)).astype(float)[codes]
+        (truth, truth_norm), *columns = (_centred_ranks(place, counts) for place in places)
+        truth *= counts
+        for k, (ranks, norm) in enumerate(columns):
+            if norm and truth_norm:
+                correlations[repeat, k] = np.einsum("i,i", truth, ranks) / (norm * truth_norm)
+    return np.clip(correlations, -1, 1)
+
+
+def _centred_ranks(places: Array, counts: Array) -> tuple[Array, float]:
+    """With their norm. einsum, since BLAS would wake its threads for every draw."""
+    equals = np.bincount(places, counts)
+    ranks = np.cumsum(equals)
+    ranks -= (equals + ranks[-1]) / 2
+    return ranks[places], np.sqrt(np.einsum("i,i,i", equals, ranks, ranks))
 
 
 def scene_interval(

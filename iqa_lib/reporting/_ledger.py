@@ -8,20 +8,25 @@ import pandas as pd
 from .._errors import IQAError, unknown
 from .._files import bundled
 
-VERDICTS = ("reproduced", "replicated", "differs", "inconclusive", "too little data", "not testable")
+VERDICTS = ("reproduced", "replicated", "differs", "inconclusive", "too little data", "not testable", "edited")
+_OPTIONAL = ("threshold", "table", "quantity", "needs", "figure")
 
 
 def published_claims(paper: str) -> pd.DataFrame:
-    """By key: the claim, the published value as text, its kind and tolerance, and what a test would need.
+    """By key: the claim, the paper's number, our threshold, its kind and tolerance, and what a test would need.
 
-    A row whose kind is empty is no claim of the paper's. Its key is accepted, and stays out of the ledger.
+    `published` is what a result is judged against: our threshold, or else the paper's number. A row whose kind is
+    empty is accepted, and stays out of the ledger.
     """
     folder = bundled("data/published")
     if not (folder / f"{paper}.csv").exists():
-        return pd.DataFrame(columns=["claim", "published", "kind", "tolerance", "needs"])
+        return pd.DataFrame(columns=["claim", "published", "paper_number", "kind", "tolerance", *_OPTIONAL])
     claims = pd.read_csv(folder / f"{paper}.csv", dtype=str, keep_default_na=False, index_col="key")
-    # A reader's own file may have neither column: its numbers are then results, judged without a tolerance.
-    claims = claims.assign(kind=claims.get("kind", "result"), quantity=claims.get("quantity", ""))
+    claims = claims.assign(kind=claims.get("kind", "result"), **{name: claims.get(name, "") for name in _OPTIONAL})
+    is_threshold = claims["published"].str.startswith((">", "<"))  # where earlier releases had it
+    claims["paper_number"] = claims["published"].mask(is_threshold, "")
+    claims["threshold"] = claims["threshold"].mask(is_threshold, claims["published"])
+    claims["published"] = claims["threshold"].mask(claims["threshold"] == "", claims["paper_number"])
     stated = pd.read_csv(folder / "tolerances.csv", dtype=str, index_col="quantity")["tolerance"]
     for quantity in set(claims["quantity"]) - {"", *stated.index}:
         raise unknown(f"quantity in {paper}.csv:", quantity, stated.index)
@@ -53,15 +58,15 @@ def verdict(
 ) -> str:
     """The rule of the claims ledger.
 
-    A claim allows a range: a number give or take its tolerance, or one side of an inequality such as ">0". It is
-    "reproduced" if our 95% interval lies inside that range, "differs" if it lies wholly outside, and is
-    "inconclusive" otherwise. Without an interval, our value is both ends. Only `human` results on data like the
-    paper's, and `derived` arithmetic, can test a claim; anything else is "not testable".
+    A claim allows a range: a number give or take its tolerance, one side of an inequality such as ">0", or
+    a range such as "-0.25 to 0.25". It is "reproduced" if our 95% interval lies inside that range, "differs" if it
+    lies wholly outside, and is "inconclusive" otherwise. Without an interval, our value is both ends. Only `human`
+    results on data like the paper's, and `derived` arithmetic, can test a claim; anything else is "not testable".
 
     Parameters
     ----------
     published
-        The paper's number as it was printed, or an inequality.
+        The paper's number as it was printed, an inequality or a range.
     obtained, low, high
         Our value and its 95% interval; NaN for no interval.
     evidence
@@ -95,6 +100,9 @@ def verdict(
         inside, outside = low > float(published[1:]), high <= float(published[1:])
     elif published[0] == "<":
         inside, outside = high < float(published[1:]), low >= float(published[1:])
+    elif " to " in published:
+        least, most = map(float, published.split(" to "))
+        inside, outside = least <= low and high <= most, high < least or low > most
     else:
         reach = max(tolerance or 0, _rounding(published))
         least, most = float(published) - reach, float(published) + reach

@@ -1,12 +1,14 @@
 """Habits of every notebook: a plain version is held against the library, and an exercise against its answer."""
 
+import json
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from .._errors import IQAError
+from .._errors import IQAError, unknown
+from .._files import bundled
 from .._types import Array
 
 
@@ -49,26 +51,33 @@ def check(by_hand: Array | float, library: Array | float, *, tolerance: float = 
     >>> check(0.1 + 0.2, 0.3)
     By hand: 0.3. The library: 0.3. They agree.
     """
+    agree, words = comparison(by_hand, library, tolerance)
+    if not agree:
+        raise IQAError(
+            f"{words} Cells that call the library will not see your change. Pass your function in place of the "
+            "metric's name. That needs the images themselves, and `iqa data list` says how to get them."
+        )
+    print(words)
+
+
+def comparison(by_hand: Array | float, library: Array | float, tolerance: float) -> tuple[bool, str]:
     ours, theirs = np.asarray(by_hand, dtype=float), np.asarray(library, dtype=float)
     shown = [
         ", ".join(f"{value:.4g}" for value in values.flat[:4]) + (" and more" if values.size > 4 else "")
         for values in (ours, theirs)
     ]
     both = "By hand: {}. The library: {}.".format(*shown)
-    if ours.shape != theirs.shape or not np.allclose(ours, theirs, rtol=0, atol=tolerance):
-        fault = f"They differ by more than {tolerance:g}"
-        if ours.shape != theirs.shape:
-            fault = f"Their shapes differ: {ours.shape} and {theirs.shape}"
-        raise IQAError(
-            f"{both} {fault}. Cells that call the library will not see your change, even without this check. "
-            "To measure the rated images in your own way, use register_metric. That needs the images themselves "
-            '(`iqa data list` says how to get them), or level = "demo".'
-        )
-    print(both, "They agree." if shown[0] == shown[1] else f"They agree to within {tolerance:g}.")
+    if ours.shape != theirs.shape:
+        return False, f"{both} Their shapes differ: {ours.shape} and {theirs.shape}."
+    if not np.allclose(ours, theirs, rtol=0, atol=tolerance):
+        return False, f"{both} They differ by more than {tolerance:g}."
+    return True, f"{both} They agree." if shown[0] == shown[1] else f"{both} They agree to within {tolerance:g}."
 
 
-def check_answer(answer: Callable[[], Any], expected: Any, *, tolerance: float = 1e-6) -> None:
-    """Tell a student whether an exercise is right. It never raises, so "Run All" goes on.
+def check_answer(
+    answer: Callable[[], Any], expected: Any = None, *, tolerance: float = 1e-6, hint: str = "", exercise: str = ""
+) -> None:
+    """Tell a student whether an exercise is right. It never raises over their answer, so "Run All" goes on.
 
     Parameters
     ----------
@@ -78,14 +87,23 @@ def check_answer(answer: Callable[[], Any], expected: Any, *, tolerance: float =
         A number, an array, or anything else that can be compared for equality.
     tolerance
         For numbers.
+    hint
+        What to say after a wrong answer.
+    exercise
+        Instead of those three, a row of ``data/exercises.json``, so that the page does not show them.
 
     Examples
     --------
     >>> check_answer(lambda: 0.1 + 0.2, 0.3)
     Right.
-    >>> check_answer(lambda: ..., 0.3)
+    >>> check_answer(lambda: ..., exercise="00.1")
     Not yet answered.
     """
+    if exercise:
+        stored = json.loads(bundled("data/exercises.json").read_text(encoding="utf-8"))
+        if exercise not in stored:
+            raise unknown("exercise", exercise, stored)
+        expected, tolerance, hint = (stored[exercise][part] for part in ("answer", "tolerance", "hint"))
     try:
         given = answer()
         if given is None or given is ...:
@@ -93,9 +111,10 @@ def check_answer(answer: Callable[[], Any], expected: Any, *, tolerance: float =
         elif _is_same(given, expected, tolerance):
             print("Right.")
         else:
-            print(f"Not right yet: your answer is {np.array2string(np.asarray(given), precision=4, threshold=8)}.")
+            shown = np.array2string(np.asarray(given), precision=4, threshold=8)
+            print(f"Not right yet: your answer is {shown}.", f"Hint: {hint}" if hint else "")
     except Exception as error:  # a student's code can fail in any way
-        print(f"Not yet answered: {type(error).__name__}: {error}")
+        print(f"Your answer gives an error. {type(error).__name__}: {error}")
 
 
 def _is_same(given: Any, expected: Any, tolerance: float) -> bool:

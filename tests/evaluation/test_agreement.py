@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -37,9 +38,10 @@ def test_the_fit_is_as_good_as_scipys_from_the_truth(parameters, seed):
     curve = five if parameters == 5 else lambda x, b1, b2, b3, b5: five(x, b1, b2, b3, 0, b5)
     peer = curve(x, *curve_fit(curve, x, y, truth if parameters == 5 else np.delete(truth, 3))[0])
     ours = agreement(x, y, parameters=parameters, std=np.full(120, 4))
-    assert ours["rmse"] == pytest.approx(np.sqrt(np.mean((peer - y) ** 2)), rel=1e-5)
-    assert ours["plcc"] == pytest.approx(stats.pearsonr(peer, y).statistic, rel=1e-5)
-    assert ours["outlier_ratio"] == pytest.approx(np.mean(np.abs(peer - y) > 8), abs=0.01)
+    gap = 0.01 if np.diff(peer[x.argsort()]).max() > 0 else 1e-5  # SciPy's curve is free to turn, and ours is not
+    assert ours["rmse"] == pytest.approx(np.sqrt(np.mean((peer - y) ** 2)), rel=gap)
+    assert ours["plcc"] == pytest.approx(stats.pearsonr(peer, y).statistic, rel=gap)
+    assert ours["outlier_ratio"] == pytest.approx(np.mean(np.abs(peer - y) > 8), abs=0.01 + gap)
     assert ours["srocc"] == pytest.approx(stats.spearmanr(x, y).statistic)
     assert ours["krocc"] == pytest.approx(stats.kendalltau(x, y).statistic)
 
@@ -109,3 +111,14 @@ def test_benchmark_aligns_directions_and_the_paired_test_tells_them_apart(demo):
     p = compare_metrics(predictions, demo, repeats=400).set_index(["first", "second"]).p
     assert p["score", "psnr"] < 0.01
     assert p["psnr", "again"] == 1
+
+
+@pytest.mark.parametrize("per_scene", [1, 5])
+def test_the_quick_bootstrap_is_scipys_srocc_on_the_same_draws(per_scene):
+    rng, scenes = np.random.default_rng(0), np.arange(60) // per_scene
+    scores = rng.integers(1, 6, 60)  # with ties, as the predictions have
+    predicted = np.append(np.round(scores[1:] + rng.normal(size=59)), np.inf)
+    rated = pd.DataFrame({"image": map(str, range(60)), "mos": scores, "scene": scenes})
+    [ours] = benchmark(pd.DataFrame({"image": rated.image, "y": predicted}), rated, repeats=200).itertuples()
+    plain = scene_interval(lambda rows: stats.spearmanr(predicted[rows], scores[rows])[0], scenes, repeats=200)
+    assert (ours.srocc, ours.low, ours.high) == pytest.approx(plain, abs=1e-12)
