@@ -9,7 +9,7 @@ import pytest
 
 def _fetch_weights():
     """The one download, before the tests go offline. Without it, those of fusion's default model skip."""
-    from iqa_lib._fusion.weights import DINOV2, WeightsMissing, read_weights
+    from iqa_lib.metrics._fusion.weights import DINOV2, WeightsMissing, read_weights
 
     with suppress(WeightsMissing):
         read_weights(DINOV2)

@@ -12,10 +12,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 SOME_OF_EACH = [
-    "tests/book/test_reproduce.py",
+    "tests/cli/test_reproduce.py",
     "tests/cli/test_score.py",
     "tests/downloads/test_fetching.py",
-    "tests/fusion",
+    "tests/metrics/test_fusion_scores.py",
     "tests/images",
     "tests/learning",
     "tests/kernels",

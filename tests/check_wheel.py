@@ -47,7 +47,7 @@ with tempfile.TemporaryDirectory() as scratch:
     assert Path(run(iqa, "reproduce", "01", "--quick").strip()).samefile(scratch / "figures" / "index.html")
     entry_page = (scratch / "figures" / "index.html").read_text(encoding="utf-8")
     assert "your quick run" in entry_page and entry_page.count("front-figure") == len(
-        list(checkout.glob("notebooks/*.ipynb"))
+        list(checkout.glob("notebooks/[0-9]*.ipynb"))
     )
     for part in "notebooks/06_leaderboard.html", "docs/metrics.html", "README.html", "_static/tex-svg-full.js":
         assert (scratch / "figures" / "book" / part).exists(), part

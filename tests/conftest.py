@@ -7,9 +7,9 @@ from human_data import unpack
 from hypothesis import HealthCheck, settings
 
 from iqa_lib import load_database
-from iqa_lib._fusion.weights import DINOV2, WeightsMissing, _path
 from iqa_lib.cli import main
 from iqa_lib.images import photograph
+from iqa_lib.metrics._fusion.weights import DINOV2, WeightsMissing, _path
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=25, database=None, suppress_health_check=list(HealthCheck)

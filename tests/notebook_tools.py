@@ -52,8 +52,7 @@ def make_the_invited_edits(notebook):
     """Returns the text that each is expected to bring."""
     edits = [cell for cell in notebook.cells if "edit" in tags(cell)]
     for edit in edits:
-        diff = re.search(r"```diff\n(.*?)```", edit.source, re.DOTALL)[1].splitlines()
-        old, new = ("\n".join(line[1:] for line in diff if line[:1] in (sign, " ")) for sign in "-+")
+        old, new = re.findall(r"```python\n(.*?)\n```", edit.source, re.DOTALL)
         [cell] = [cell for cell in notebook.cells if cell.cell_type == "code" and old in cell.source]
         cell.source = cell.source.replace(old, new)
     return [edit.metadata.iqa.expect for edit in edits]

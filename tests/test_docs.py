@@ -3,13 +3,14 @@
 import re
 import shlex
 import tomllib
-from importlib.metadata import requires
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
 import pytest
 import yaml
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 from support import ROOT, save
 
@@ -18,7 +19,6 @@ from iqa_lib.databases import write_manifest
 from iqa_lib.images import jpeg
 from iqa_lib.learning import load_model
 from iqa_lib.metrics._registry import _BUILT_IN
-from iqa_lib.reporting._ledger import VERDICTS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -48,34 +48,45 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
 
 
-def test_the_readme_has_each_headline_claim_with_its_verdict():
-    for row in pd.read_csv(ROOT / "figures" / "claims.csv").query("kind == 'headline'").itertuples():
-        [line] = [line for line in text_of("README.md").splitlines() if row.claim.partition(" (")[0] in line]
-        assert row.verdict in line
-        assert row.verdict == "not testable" or f"{row.obtained:.3f} ({row.low:.3f} to {row.high:.3f})" in line
+def headlines():
+    ledger = pd.read_csv(ROOT / "figures" / "claims.csv").query("kind == 'headline'")
+    ours = [f"{row.obtained:.3f} ({row.low:.3f} to {row.high:.3f})" for row in ledger.itertuples()]
+    return ledger.assign(ours=ours, verdict=ledger.verdict.replace("not testable", "not tested"))
 
 
-def test_the_other_claims_are_counted_by_kind():
-    for (paper, kind), verdicts in pd.read_csv(ROOT / "figures" / "claims.csv").groupby(["paper", "kind"]).verdict:
-        counts = " / ".join(str((verdicts == name).sum()) for name in VERDICTS)
-        assert re.search(rf"^\| 0{paper} .*\| {counts} \|", text_of("docs/results.md"), re.MULTILINE), (kind, counts)
+def test_the_results_have_each_headline_claim_with_its_verdict():
+    for row in headlines().itertuples():
+        [line] = [line for line in text_of("docs/results.md").splitlines() if row.claim in line]
+        assert f"| {row.verdict} |" in line and (row.verdict == "not tested" or row.ours in line)
+
+
+def test_the_readme_has_each_papers_verdicts_and_one_of_our_figures():
+    for paper, rows in headlines().groupby("paper"):
+        [line] = [line for line in text_of("README.md").splitlines() if line.startswith(f"| [0{paper}]")]
+        assert {word.lower() for word in re.findall(r"\*\*(.*?)\*\*", line)} <= set(rows.verdict)
+        assert set(rows.verdict) == {"not tested"} or any(ours in line for ours in rows.ours)
 
 
 def test_no_rule_is_wrong_in_over_one_run_of_20_where_the_truth_is_clear():
     rates = pd.concat(map(pd.read_csv, (ROOT / "figures" / "rules").glob("*.csv")))
     headlines = pd.concat(map(pd.read_csv, (ROOT / "data" / "published").glob("0*.csv"))).query("kind == 'headline'")
-    assert set(headlines.key) <= set(rates.claim) and (rates[~rates.world.str.contains("edge")].wrong <= 0.05).all()
+    ruled = headlines.dropna(subset="threshold")
+    assert set(ruled.key) <= set(rates.claim) and (rates[~rates.world.str.contains("edge")].wrong <= 0.05).all()
     assert all(f"| `{claim}` |" in text_of("docs/results.md") for claim in rates.claim)
 
 
 def test_the_figures_of_fusion():
     board = pd.read_csv(ROOT / "figures" / "06_leaderboard" / "leaderboard.csv")
-    figures = re.findall(r"0\.\d{3}", load_model("fusion").note)
+    figures = re.findall(r"(?:live|live_wild) (0\.\d{3})", load_model("fusion").note)
     figures += [f"{value:.3f}" for value in board.query("metric == 'fusion' and subset == 'all'").srocc]
-    assert len(figures) == 5 and all(figure in text_of("docs/fusion.md") for figure in figures)
+    assert len(figures) == 6 and all(figure in text_of("docs/fusion.md") for figure in figures)
     quoted = re.findall(r"0\.\d{3}", text_of("README.md").partition("[`fusion`]")[2].partition("\n\n")[0])
     retrained = pd.read_csv(ROOT / "figures" / "06_leaderboard" / "laboratory_to_wild.csv", index_col=0)
-    assert len(quoted) == 4 and set(quoted) <= {*figures, f"{retrained.loc['brisque', 'retrained, SVR']:.3f}"}
+    brisque = [
+        retrained.loc["brisque", "retrained, SVR"],
+        *board.query("metric == 'brisque' and subset == 'all'").srocc,
+    ]
+    assert len(quoted) == 5 and set(quoted) <= {*figures, *(f"{value:.3f}" for value in brisque)}
 
 
 def test_the_speeds():
@@ -83,8 +94,8 @@ def test_the_speeds():
     measured = {f"| {row.what} | {row.ours:.1f} {row.unit} |" for row in speed.itertuples()}
     shown = re.findall(r"^\| [^|]+ \| [\d.]+ (?:ms|MB) \|", text_of("docs/performance.md"), re.MULTILINE)
     assert len(shown) > 15 and set(shown) <= measured
-    for row in speed.query("what in ('BRISQUE features', 'SSIM', 'PSNR-HMA')").itertuples():
-        assert f"{row.speedup:.1f}x" in text_of("README.md")
+    for row in speed.query("what in ('BRISQUE features', 'SSIM')").itertuples():
+        assert f"{row.speedup:.0f} times as fast" in text_of("README.md")
 
 
 def test_every_metric_has_its_row():
@@ -97,14 +108,15 @@ def test_every_metric_has_its_row():
 
 def test_conda_pins_and_citation_follow_pyproject():
     project = tomllib.loads(text_of("pyproject.toml"))["project"]
-    python, *packages, _, _, pip = yaml.safe_load(text_of("environment.yml"))["dependencies"]
-    assert python.startswith("python" + project["requires-python"])
-    assert len(packages) == 8 and set(packages) <= set(project["dependencies"]) and pip["pip"] == ["--editable ."]
+    python, *others, pip = yaml.safe_load(text_of("environment.yml"))["dependencies"]
+    assert re.fullmatch(r"python=(3\.\d+)", python)[1] in SpecifierSet(project["requires-python"])
+    assert others == ["libarchive", "pip"]  # a Python package from conda would not be the pinned one
+    assert {"--constraint constraints.txt", "--editable ."} <= set(pip["pip"])
     pins = {
         canonicalize_name(name): pin
         for name, pin in re.findall(r"^(\S+)==(\S+)", text_of("constraints.txt"), re.MULTILINE)
     }
-    for requirement in map(Requirement, requires("iqa-lib")):
+    for requirement in map(Requirement, chain(project["dependencies"], *project["optional-dependencies"].values())):
         if "darwin" not in str(requirement.marker):  # there, the pin gives way
             assert pins[canonicalize_name(requirement.name)] in requirement.specifier
     assert yaml.safe_load(text_of("CITATION.cff"))["version"] == __version__

@@ -27,10 +27,11 @@ def test_random_scores_on_our_measurements(iqa, paper):
     exercises = fill_in_the_solutions(notebook := read(paper))
     edits = [cell.metadata.iqa.expect for cell in notebook.cells if "edit" in tags(cell)]
     nbformat.write(notebook, "solved.ipynb")
-    headlines = headline_verdicts(iqa, "solved.ipynb", "--data", write_random_lists("lists"))
+    headlines = headline_verdicts(iqa, "solved.ipynb", "--data", write_random_lists("lists", paper))
     text = shown(*Path("out").glob(f"{paper}_*"))
     assert text.count("Right.") == exercises and not any(words in text for words in edits)
-    assert not PASSED & set(headlines.verdict) and set(headlines.verdict) & {"differs", "inconclusive"}
+    assert not PASSED & set(headlines.verdict)
+    assert set(headlines.verdict) & ({"not testable"} if paper == "02" else {"differs", "inconclusive"})
     assert set(headlines.level) == {"measurements"}
 
 

@@ -52,6 +52,8 @@ def test_it_is_fit_to_learn_from(path):
     assert "$$" in prose and "## Summary" in prose and "glossary.md" in prose
     counts = [sum(tag in tags(cell) for cell in cells_of(path)) for tag in ("exercise", "check", "solution")]
     assert counts in ([3, 3, 3], [4, 4, 4])
+    checks = [cell.source for cell in code if "check" in tags(cell)]
+    assert all(re.fullmatch(r'check_answer\(lambda: answer, exercise="[\d.]+"\)', check) for check in checks)
     assert not any("solution" in tags(cell) for cell in code)  # "Run All" would show its output
 
 
@@ -97,6 +99,12 @@ def test_the_students_copies_hold_no_solution_and_replace_nothing(iqa):
         ]
         assert not any(cell.get("outputs") for cell in copy)
     assert "is not empty" in iqa("students", "class").err
+
+
+def test_the_students_can_get_one_notebook_and_a_page_on_how_to_start(iqa):
+    assert iqa("students", "class", "1").code == 0
+    assert [path.name for path in Path("class/notebooks").iterdir()] == ["01_biqi.ipynb"]
+    assert "(notebooks/01_biqi.ipynb)" in Path("class/README.md").read_text(encoding="utf-8")
 
 
 def test_setting_the_address_twice_leaves_one_cell_that_installs_from_it():

@@ -38,6 +38,11 @@ def test_offline_it_runs_on_the_demo_with_its_invited_edits_and_a_readers_pictur
     assert {entry["evidence"] for entry in record["data"]} == {"simulated"}
 
 
+def test_the_template_of_a_new_paper_runs(iqa):
+    result = iqa("reproduce", NOTEBOOKS[0].with_name("template.ipynb"), "--quick", "--no-book", "--out", "out")
+    assert result.code == 0 and pd.read_csv("out/claims.csv").data.tolist() == ["needs LIVE"]
+
+
 @pytest.mark.slow
 def test_plain_papermill_gives_the_same_tables_with_any_number_of_workers():
     for workers in "12":

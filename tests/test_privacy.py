@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from support import save
 
-from iqa_lib._fusion.weights import DINOV2
+from iqa_lib.metrics._fusion.weights import DINOV2
 
 WEIGHTS = f"/facebook/dinov2-small/resolve/{DINOV2.revision}/model.safetensors"
 # Stops the run before it reaches anything but the stand-in, or loads a runtime that we have no use for.
@@ -62,7 +62,9 @@ def score_in_a_new_home(hub, cat):
     save(cat, "a.png"), save(cat[::-1], "b.png"), Path("home").mkdir()
     kept = {name: value for name, value in os.environ.items() if not name.startswith(("HF_", "XDG_", "IQA_"))}
     kept = {name: value for name, value in kept.items() if not name.lower().endswith("_proxy")}
-    ours = {"HOME": str(Path("home").absolute()), "HF_ENDPOINT": f"http://127.0.0.1:{hub.server_port}"}
+    # Windows has other names for the home, and for the place of caches.
+    ours = dict.fromkeys(("HOME", "USERPROFILE", "WIN_PD_OVERRIDE_LOCAL_APPDATA"), str(Path("home").absolute()))
+    ours["HF_ENDPOINT"] = f"http://127.0.0.1:{hub.server_port}"
 
     def run(**variables):
         environment = kept | ours | {"HF_TOKEN": "a made-up token"} | variables
@@ -77,7 +79,7 @@ def test_the_first_run_names_its_one_download_and_the_second_asks_for_nothing(hu
     hub.content = dinov2.read_bytes()
     first = score_in_a_new_home()
     assert f"(88 MB, Apache 2.0) from http://127.0.0.1:{hub.server_port}/facebook/dinov2-small" in first.stderr
-    assert first.stdout.count(",iqa-lib/two-experts,") == 2
+    assert first.stdout.count(",iqa-lib/general,") == 2
     for path, headers in hub.asked:
         assert path == WEIGHTS and "Authorization" not in headers
         assert {part.partition("/")[0] for part in headers["User-Agent"].split("; ")} <= {"unknown", "hf_hub", "python"}
@@ -95,6 +97,7 @@ def test_without_the_hub_it_says_once_which_model_stands_in(hub, score_in_a_new_
     assert [path for path, _ in hub.asked] == [WEIGHTS]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="there, a path through a file gives another error")
 def test_a_cache_that_cannot_be_written_is_not_blamed_on_the_network(hub, score_in_a_new_home):
     hub.content = b"weights"
     run = score_in_a_new_home(HF_HOME=str(Path("a.png", "cache").absolute()))

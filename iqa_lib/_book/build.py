@@ -1,6 +1,7 @@
 """Build the book from stored outputs, and put it in the results folder."""
 
 import io
+import json
 import os
 import posixpath
 import re
@@ -36,7 +37,9 @@ def build_book(out: Path) -> Path:
         _render(book_sources(committed, own), sphinx_settings(repository), Path(scratch).resolve(), staging)
         for run in committed + own:
             if run.notebook:  # to download, the notebook itself and not the page that was made of it
-                write_atomically(staging / "_sources" / f"{run.page}.ipynb", nbformat.writes(run.notebook))
+                path, text = staging / "_sources" / f"{run.page}.ipynb", nbformat.writes(run.notebook)
+                write_atomically(path, text)
+                write_atomically(f"{path}.js", f"saveNotebook(...{json.dumps([path.name, text])});")
     front_page = (book / "index.html").read_text(encoding="utf-8")
     write_atomically(out / "index.html", _RELATIVE_URL.sub(r"\1book/", front_page))
     _keep_old_names(out, committed + own)

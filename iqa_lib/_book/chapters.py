@@ -3,6 +3,7 @@
 import copy
 import json
 import re
+from html import escape
 from typing import Any
 
 from nbformat import v4
@@ -61,4 +62,6 @@ def _static(output: Any) -> list[Any]:
     keep_still(output)
     if output.get("metadata", {}).get(SLIDER_MARK):
         return [output, v4.new_output("display_data", {"text/html": _SLIDER_NOTE})]
+    if name := output.get("metadata", {}).get("iqa_figure"):
+        return [v4.new_output("display_data", {"text/html": f'<span id="figure-{escape(name)}"></span>'}), output]
     return [output]

@@ -6,12 +6,11 @@ import re
 from importlib import import_module
 from typing import Any
 
-import iqa_lib
-
 
 def reference_pages() -> dict[str, str]:
     """reStructuredText, by the module's name."""
-    inner = [f"iqa_lib.{found.name}" for found in pkgutil.iter_modules(iqa_lib.__path__) if found.name[0] != "_"]
+    folders = import_module("iqa_lib").__path__
+    inner = [f"iqa_lib.{found.name}" for found in pkgutil.iter_modules(folders) if found.name[0] != "_"]
     return {name: _page(name) for name in ["iqa_lib", *inner] if import_module(name).__all__}
 
 

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,10 @@ import nbformat
 
 from .._errors import IQAError, warn
 from .._files import bundled
-from .._runs.storage import COLUMNS, RECORD, YOURS, is_committed
+from .._runs.storage import LEDGERS, RECORD, YOURS, is_committed
 from .._text import unescape_cell
 
-WEAKER_RUNS = ("other", "demo", "quick")  # the subfolders that store_results chooses from
+WEAKER_RUNS = ("other", "demo", "quick", "edited")  # the subfolders that store_results chooses from
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,28 @@ class Run:
     record: dict[str, Any]
     claims: list[dict[str, str]]
     committed: bool
+    compared: list[dict[str, str]]  # the numbers of the paper's tables
+    errata: list[dict[str, str]]
 
     @property
     def about(self) -> dict[str, str]:
-        """The question, finding and figure that the notebook offers for the front page."""
+        """The question, finding, figure and its alt text that the notebook offers for the front page."""
         return self.notebook.metadata.get("iqa", {})
+
+    @cached_property
+    def captions(self) -> dict[str, str]:
+        """Of each figure that the notebook shows, by its name."""
+        outputs = [output for cell in getattr(self.notebook, "cells", []) for output in cell.get("outputs", [])]
+        marks = [output.get("metadata", {}) for output in outputs]
+        return {
+            mark["iqa_figure"]: mark.get("image/png", mark.get("image/jpeg", {})).get("alt", "")
+            for mark in marks
+            if "iqa_figure" in mark
+        }
+
+    def link_to(self, claim: dict[str, str]) -> str:
+        """The figure behind a claim, or else the notebook's page."""
+        return f"{self.page}.html" + (f"#figure-{claim['figure']}" if claim["figure"] in self.captions else "")
 
     @property
     def title(self) -> str:
@@ -50,11 +68,19 @@ class Run:
     def label(self) -> str:
         if self.committed:
             return "committed run"
+        if self.record.get("edits"):
+            return "your edited run"
         if self.record.get("quick"):
             return "your quick run"
         if self.evidence and "human" not in self.evidence:
             return "your demo run"
         return "your other run" if self.page.startswith("yours-other/") else "your run"
+
+
+def whose_data(claim: dict[str, str]) -> str:
+    """The words that follow a claim's data."""
+    words = {"yes": ", the paper's data", "in part": ", a part of the paper's data", "no": ", not the paper's data"}
+    return words.get(claim["papers_data"], "")
 
 
 def committed_runs() -> list[Run]:
@@ -84,16 +110,17 @@ def _candidates(out: Path) -> Iterator[tuple[str, Path, Path | None]]:
 
 
 def read_run(folder: Path, notebook: Path | None = None, section: str = "yours", *, committed: bool = False) -> Run:
-    readers = {notebook: _read_notebook, folder / RECORD: _read_record, folder / "claims.csv": _read_claims}
+    readers = {notebook: _read_notebook, folder / RECORD: _read_record}
+    readers |= {folder / file: _read_ledger for file in LEDGERS}
     contents = []
     for path, reader in readers.items():
         try:
             contents.append(reader(path) if path and path.exists() else None)
         except (OSError, ValueError, LookupError, TypeError, AttributeError, csv.Error, nbformat.ValidationError) as e:
             raise IQAError(f"{path}: cannot be read ({e}). Restore it, or run the notebook again.") from e
-    executed, record, claims = contents
+    executed, record, claims, compared, errata = contents
     page = f"{section}/" + re.sub(r"[^\w-]", lambda found: f"-{ord(found[0]):x}", folder.name)
-    return Run(folder.name, page, folder, executed, record or {}, claims or [], committed)
+    return Run(folder.name, page, folder, executed, record or {}, claims or [], committed, compared or [], errata or [])
 
 
 def _read_notebook(path: Path) -> Any:
@@ -106,21 +133,16 @@ def _read_record(path: Path) -> Any:
     return record | {"quick": record["quick"], "data": data}
 
 
-def _read_claims(path: Path) -> Any:
+def _read_ledger(path: Path) -> Any:
     with path.open(encoding="utf-8-sig", newline="") as file:
-        rows = list(csv.DictReader(file, restval=""))
-    if rows and not {"claim", "verdict"} <= set(rows[0]):
-        raise ValueError("it lacks the column claim or verdict")
-    # Earlier releases' ledgers had fewer columns.
-    return [{name: " ".join(unescape_cell(row.get(name, "")).split()) for name in COLUMNS} for row in rows]
-
-
-def rounded(number: str) -> str:
-    """Three decimals for a correlation's size, all of a whole number's digits, and otherwise four."""
-    try:
-        value = float(number)
-    except ValueError:
-        return number
-    if 0.001 <= abs(value) < 1:
-        return f"{value:.3f}"
-    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+        written = list(csv.DictReader(file, restval=""))
+    if written and "claim" not in written[0]:
+        raise ValueError("it lacks the column claim")
+    # Earlier releases' ledgers had fewer columns, and our thresholds under `published`.
+    rows = [
+        {name: " ".join(unescape_cell(row.get(name, "")).split()) for name in LEDGERS[path.name]} for row in written
+    ]
+    for row in rows:
+        if row.get("published") and not (row["paper_number"] or row["threshold"]):
+            row["threshold" if row["published"].startswith((">", "<")) else "paper_number"] = row["published"]
+    return rows

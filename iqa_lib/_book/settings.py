@@ -27,6 +27,7 @@ def sphinx_settings(repository: str | None) -> dict[str, Any]:
             "sphinx.ext.autodoc",
             "sphinx.ext.napoleon",
             "iqa_lib._book.reference",
+            "iqa_lib._book.search",
         ],
         # A skipped level of heading, code in no known language, and a reference that its docstring does not cite.
         "suppress_warnings": ["myst.header", "misc.highlighting_failure", "ref.footnote"],
@@ -56,11 +57,11 @@ def sphinx_settings(repository: str | None) -> dict[str, Any]:
         "html_title": "Image quality assessment",
         "html_static_path": [str(Path(__file__).parent / "static"), str(mathjax)],
         "html_css_files": ["book.css"],
-        "html_js_files": [("ledger.js", {"defer": "defer"})],
+        "html_js_files": [(name, {"defer": "defer"}) for name in ("ledger.js", "pages.js")],
         "html_context": {"default_mode": "light"},  # the figures are drawn on white
         "html_sourcelink_suffix": "",
         "copybutton_selector": "div.highlight pre:not(.cell_output pre)",
-        "html_show_search_summary": False,  # summaries fetch pages, which browsers forbid under file://
+        "html_show_search_summary": False,  # search.py gives them instead
         "html_domain_indices": False,
         "html_use_index": False,
         "html_theme_options": {

@@ -1,18 +1,21 @@
 """Gather the files that Sphinx reads."""
 
+import re
 from collections import Counter
+from html import escape
 from pathlib import Path
 
 import jinja2
 
 from .._files import bundled
+from .._text import rounded
 from ..reporting._ledger import VERDICTS
 from .chapters import chapter
 from .links import Linker
 from .reference import reference_pages
-from .runs import Run, rounded
+from .runs import Run, whose_data
 
-_KINDS = ("headline", "result", "arithmetic")
+_KINDS = ("headline", "result", "table")
 
 
 def book_sources(committed: list[Run], own: list[Run]) -> dict[str, bytes]:
@@ -60,9 +63,15 @@ def _figure(run: Run) -> Path | None:
 def _templates(committed: list[Run], own: list[Run]) -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    templates.filters |= {"tally": _tally, "rounded": rounded}
+    templates.filters |= {"tally": _tally, "rounded": rounded, "with_code": _with_code}
     templates.globals |= {"committed": committed, "own": own, "verdicts": VERDICTS, "kinds": _KINDS}
+    templates.globals["whose_data"] = whose_data
     return templates
+
+
+def _with_code(text: str) -> str:
+    """Backticks mean nothing inside HTML."""
+    return re.sub("`(.+?)`", r"<code>\1</code>", escape(text))
 
 
 def _tally(claims: list[dict[str, str]]) -> str:

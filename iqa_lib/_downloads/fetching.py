@@ -19,6 +19,9 @@ _AUTHORS_TERMS = (
     "These models belong to their authors (LIVE at UT Austin; Xue et al. for GM-LOG). They come under the notices "
     "in the authors' releases, which ask that their papers be cited."
 )
+_RAID = "https://raw.githubusercontent.com/paudauo/BBDD_Affine_Transformations/b222c28cc8fa229dcc2e9d82a2ae5308ff5f2340"
+_RAID_DIGEST = "57dc354f61a68357927466f370c88de1c92257dd957f33ae065cf5714752e632"
+_RAID_TERMS = "RAID: Daudén-Oliver et al., Scientific Data 2026 (doi:10.1038/s41597-026-06581-0); Apache licence 2.0."
 
 
 class _Download(NamedTuple):
@@ -40,7 +43,8 @@ def fetch(name: str, root: PathLike | None = None, *, mirror: str | None = None)
     Parameters
     ----------
     name
-        A public database that its owners offer openly, such as "csiq" or "tid2013"; or "authors-models".
+        A public database that its owners offer openly, such as "csiq" or "tid2013"; "raid", for its votes; or
+        "authors-models".
     root
         The data folder. By default ``$IQA_DATA``, then ``data/raw``.
     mirror
@@ -59,12 +63,17 @@ def fetch(name: str, root: PathLike | None = None, *, mirror: str | None = None)
     """
     from .downloading import download  # requests is slow to import
 
+    if plain_name(name) == "raid":
+        print(_RAID_TERMS, file=sys.stderr)
+        target = data_folder(root) / "raid"
+        download(f"{(mirror or _RAID).rstrip('/')}/answers.csv", target / "raid_answers.csv", _RAID_DIGEST)
+        return target
     if plain_name(name) == "authorsmodels":
         source, folder_name, terms = None, "authors-models", _AUTHORS_TERMS
         files = ((*path.split("/"), digest) for path, digest in authors_files.DIGESTS.items())
         downloads = [_Download(f"{authors_files.FOLDERS[kind]}/{file}", kind, digest) for kind, file, digest in files]
     else:
-        source = get_source(name, also=("authors-models",))
+        source = get_source(name, also=("raid", "authors-models"))
         if not source.downloads:
             raise IQAError(f"{source.name} is not offered for open download. {how_to_get(source)}")
         folder_name = source.name.removesuffix("100")  # both viewing distances come in one archive

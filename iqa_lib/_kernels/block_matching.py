@@ -2,14 +2,24 @@
 
 import numpy as np
 
-from .._types import Array
+from .._types import Array, Grey
 from .compiling import kernel
+from .filters import pad
 
 _RUN = 4096  # blocks matched at a time, so that they stay in cache across all the offsets
 
 
+def least_block_errors(plane: Grey, reach: int, border: str) -> Grey:
+    """For each pixel's block, the least mean squared error against the blocks from 2 to ``reach`` pixels away."""
+    # A block's sum of squared 8-bit differences is below 2**24, so float32 holds it exactly.
+    eight_bit = np.array_equal(plane, np.clip(plane, 0, 255).astype(np.uint8))
+    padded = pad(plane.astype(np.float32 if eight_bit else np.float64), reach + 2, border)
+    least = _least_block_sums(padded.ravel(), padded.shape[1], reach).reshape(padded.shape)
+    return np.divide(least[reach : -reach - 4, reach : -reach - 4], 25, dtype=np.float64)
+
+
 @kernel
-def least_block_sums(flat: Array, stride: int, reach: int) -> Array:
+def _least_block_sums(flat: Array, stride: int, reach: int) -> Array:
     """Blocks are indexed by their top left pixel in the flattened image; what wraps around lands in the margin.
 
     A block's error against its neighbour is the neighbour's against it, so half the offsets do.

@@ -1,4 +1,4 @@
-"""Separable filters, a row at a time so that the work stays in cache.
+"""Filters, a row at a time so that the work stays in cache.
 
 Taps come as a tuple, so that their number is known when a kernel is compiled and the loop over them unrolls.
 Inside, they are copied to an array, since a long tuple is slow to index.
@@ -11,7 +11,6 @@ from .compiling import kernel
 
 Taps = tuple[float, ...]
 DIFFERENCE, SOBEL = (-1.0, 0.0, 1.0), (1.0, 2.0, 1.0)
-STRIP_ROWS = 64  # whole 8x8 blocks
 _PAD_MODES = {"zero": "constant", "replicate": "edge", "mirror": "symmetric"}
 
 
@@ -22,11 +21,6 @@ def gaussian_taps(size: int, sigma: float) -> Taps:
 
 def pad(image: Array, width: int | tuple[int, int], border: str) -> Array:
     return np.pad(image, width, _PAD_MODES[border])  # type: ignore[call-overload]
-
-
-def strips(image: Array, overlap: int = 0) -> list[Array]:
-    """Parts of an image that fit the processor's cache. Each ends with the first ``overlap`` rows of the next."""
-    return [image[top : top + STRIP_ROWS + overlap] for top in range(0, len(image) - overlap, STRIP_ROWS)]
 
 
 @kernel
@@ -60,6 +54,26 @@ def _filter_valid(image: Pixels, down: Taps, across: Taps) -> Grey:
     for i in range(len(out)):
         _filter_down(image[i:], weights_down, len(down), line)
         filter_along(line, weights_across, len(across), 1, out[i])
+    return out
+
+
+def correlate_valid(image: Grey, mask: Array) -> Grey:
+    """Correlate with a small square mask that need not be separable, wherever it fits."""
+    return _correlate_valid(np.ascontiguousarray(image), tuple(map(tuple, mask.tolist())))
+
+
+@kernel
+def _correlate_valid(image: Grey, mask: tuple[Taps, ...]) -> Grey:
+    weights, size = np.array(mask), len(mask)
+    out = np.zeros((image.shape[0] - size + 1, image.shape[1] - size + 1))
+    for i in range(len(out)):
+        for y in range(size):
+            row, taps, sums = image[i + y], weights[y], out[i]
+            for j in range(sums.size):
+                total = sums[j]
+                for x in range(size):
+                    total += taps[x] * row[j + x]
+                sums[j] = total
     return out
 
 

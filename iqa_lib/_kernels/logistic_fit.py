@@ -14,6 +14,7 @@ from .compiling import kernel
 _SLOPES = (0.02, 40.0)  # per standard deviation: from a straight line to nearly a step
 _TAYLOR = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
 _TAIL = 8.0  # how far outside the data the centre may go, in units of 1 / slope: by then it is an exponential
+_NOWHERE = (0.0, 0.0)  # as the span over which a tilted curve must be monotonic
 
 
 @kernel
@@ -25,17 +26,18 @@ def logistic_correlations(candidates: Array, scores: Array) -> Array:
         spread = candidates[n].std()
         if spread > 0:
             z = (candidates[n] - candidates[n].mean()) / spread
-            r[n] = np.sqrt(max(1 - _descend(z, y, 1.5, 0.0, False, 1e-5)[0], 0.0))
+            r[n] = np.sqrt(max(1 - _descend(z, y, 1.5, 0.0, False, _NOWHERE, 1e-5)[0], 0.0))
     return r
 
 
 @kernel
-def slope_and_centre(z: Array, y: Array, centres: Array, tilted: bool) -> tuple[float, float]:
+def slope_and_centre(z: Array, y: Array, centres: Array, tilted: bool, monotonic: bool) -> tuple[float, float]:
     """For standardised z and y. It descends from the best of the centres for each of three slopes."""
     best, gram = (np.inf, 1.0, 0.0), np.empty((5, 5))
+    span = (z.min(), z.max()) if monotonic else _NOWHERE
     for slope in (0.7, 2.5, 10.0):
-        errors = np.array([_project(z, y, slope, centre, tilted, gram) for centre in centres])
-        found = _descend(z, y, slope, centres[errors.argmin()], tilted, 1e-9)
+        errors = np.array([_project(z, y, slope, centre, tilted, span, gram) for centre in centres])
+        found = _descend(z, y, slope, centres[errors.argmin()], tilted, span, 1e-9)
         if found[0] < best[0]:
             best = found
     return best[1], best[2]
@@ -43,11 +45,11 @@ def slope_and_centre(z: Array, y: Array, centres: Array, tilted: bool) -> tuple[
 
 @kernel
 def _descend(
-    z: Array, y: Array, slope: float, centre: float, tilted: bool, tolerance: float
+    z: Array, y: Array, slope: float, centre: float, tilted: bool, span: tuple[float, float], tolerance: float
 ) -> tuple[float, float, float]:
     """Levenberg-Marquardt on log slope and centre. Returns the mean squared error, the slope and the centre."""
     gram, trial = np.empty((5, 5)), np.empty((5, 5))
-    error, damping, low, high = _project(z, y, slope, centre, tilted, gram), 1e-3, z.min(), z.max()
+    error, damping, low, high = _project(z, y, slope, centre, tilted, span, gram), 1e-3, z.min(), z.max()
     for _ in range(100):
         a, b, c = gram[2, 2] * (1 + damping) + 1e-30, gram[2, 3], gram[3, 3] * (1 + damping) + 1e-30
         scale = (a * c - b * b) * gram[1, 4]  # gram[1, 4] is the curve's height
@@ -57,7 +59,7 @@ def _descend(
         new_slope = min(max(slope * np.exp(growth), _SLOPES[0]), _SLOPES[1])
         new_centre = centre + min(max((a * gram[3, 4] - b * gram[2, 4]) / scale, -2.0), 2.0) / slope
         new_centre = min(max(new_centre, low - _TAIL / new_slope), high + _TAIL / new_slope)
-        new_error = _project(z, y, new_slope, new_centre, tilted, trial)
+        new_error = _project(z, y, new_slope, new_centre, tilted, span, trial)
         if new_error < error:
             gain, error, slope, centre, damping = error - new_error, new_error, new_slope, new_centre, damping / 5
             gram, trial = trial, gram
@@ -71,7 +73,9 @@ def _descend(
 
 
 @kernel
-def _project(z: Array, y: Array, slope: float, centre: float, tilted: bool, gram: Array) -> float:
+def _project(
+    z: Array, y: Array, slope: float, centre: float, tilted: bool, span: tuple[float, float], gram: Array
+) -> float:
     """The error left by the best linear parameters, for standardised z and y.
 
     ``gram`` gets the covariances of z, the curve, its two derivatives and y, with the linear terms swept out.
@@ -94,6 +98,8 @@ def _project(z: Array, y: Array, slope: float, centre: float, tilted: bool, gram
         for j in range(i, 5):
             gram[i, j] = products[position] / count - sums[i] * sums[j] / count**2
             position += 1
+    if tilted and span[0] < span[1]:
+        tilted = not _tie_tilt(gram, sign, slope, centre, span)
     for k in range(0 if tilted else 1, 2):
         if not gram[k, k] > 1e-12 * ss / count:
             gram[1, 4] = 0.0
@@ -103,6 +109,32 @@ def _project(z: Array, y: Array, slope: float, centre: float, tilted: bool, gram
                 gram[i, j] -= gram[k, i] * gram[k, j] / gram[k, k]
     gram[1, 4] /= gram[1, 1]
     return gram[4, 4]
+
+
+@kernel
+def _tie_tilt(gram: Array, sign: float, slope: float, centre: float, span: tuple[float, float]) -> bool:
+    """Whether the best tilt would turn the curve round within the span.
+
+    The best monotonic curve is then level at one point, where the sigmoid s is steepest or flattest. So s gives way
+    in ``gram`` to s - c z, with c the gradient of s at that point, and likewise its two derivatives.
+    """
+    farthest = span[0] if centre - span[0] > span[1] - centre else span[1]
+    height, tilt = gram[1, 4] - gram[0, 1] * gram[0, 4], gram[1, 1] * gram[0, 4] - gram[0, 1] * gram[1, 4]  # in ratio
+    product, most, tie = 1.0, -1.0, (0.0, 0.0, 0.0, 0.0, 0.0)
+    for point in (min(max(centre, span[0]), span[1]), farthest):
+        t = sign * slope * (point - centre)
+        s = 1 / (1 + _exp(-t))
+        c = sign * slope * s * (1 - s)
+        product *= height * c + tilt
+        explained = (gram[1, 4] - c * gram[0, 4]) ** 2 / (gram[1, 1] - 2 * c * gram[0, 1] + c * c)
+        if explained > most:
+            most, tie = explained, (0.0, c, c * (1 + (1 - 2 * s) * t), -sign * c * (1 - 2 * s), 0.0)
+    if product >= 0:
+        return False
+    for i in range(1, 5):
+        for j in range(i, 5):
+            gram[i, j] += tie[i] * tie[j] - tie[i] * gram[0, j] - tie[j] * gram[0, i]
+    return True
 
 
 @kernel

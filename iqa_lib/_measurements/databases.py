@@ -8,10 +8,11 @@ from .._errors import IQAError
 from .._readers.databases.layouts import read_list
 from .._readers.databases.locating import DatabaseIndex
 from .._readers.databases.public import MissingDatabaseError, read_public, read_score_file
-from .._readers.databases.sources import Source
-from . import recording
+from .._readers.databases.sources import Source, how_to_get
+from .._readers.handles import PREFIX
 from .score_lists import LISTS, score_list
-from .tables import read_index, stored_folder
+from .store import store
+from .tables import read_table, table_path
 
 
 def listed_scores(source: Source, root: Path) -> pd.DataFrame:
@@ -28,25 +29,35 @@ def listed_scores(source: Source, root: Path) -> pd.DataFrame:
 def measured_database(source: Source, root: Path) -> pd.DataFrame | None:
     """The rows that we measured, with handles for images. None if we measured none of this database.
 
-    Raises MissingDatabaseError if its scores are not at hand, or its images while the tables are being made.
+    Raises MissingDatabaseError if its scores are not at hand.
     """
-    entry = _entry(source)
+    entry = store().database(source.name)
     if entry is None:
         return None
     scores = listed_scores(source, root)
     rows = scores[scores["name"].isin(entry["images"])].reset_index(drop=True)
     if rows.empty:
         raise IQAError(f"{root}: its list of {source.name} names none of the images that we measured. Remove it.")
-    database = recording.with_handles(rows, source.name)
+    database = with_handles(rows, source.name)
     database.attrs["note"] = f"{scores.attrs['scores']} {entry['note']}".strip()
     return database
 
 
-def _entry(source: Source) -> dict | None:
-    folder = recording.images_folder()
-    if folder is None:
-        return read_index(stored_folder())["databases"].get(source.name)
-    real = recording.real_database(source.name, folder)
-    entry = {"note": real.attrs["note"].removeprefix(real.attrs["scores"]).strip(), "images": list(real["name"])}
-    recording.keep_in_index("databases", source.name, entry)
-    return entry
+def fully_measured(source: Source, root: Path) -> pd.DataFrame:
+    """The rows on which every metric is stored. Those are the leaderboard's, and nothing else reads this table."""
+    database = measured_database(source, root)
+    table = read_table(table_path(store().folder, "laplacian_variance"))
+    if database is None or table is None:
+        raise MissingDatabaseError(f"We have stored no measurements of {source.name}. {how_to_get(source)}")
+    stored = {PREFIX + key for key in table.rows}
+    rows = database[database["image"].isin(stored)].reset_index(drop=True)
+    rows.attrs["note"] += f" Our stored measurements stand in for {len(rows)} images."
+    return rows
+
+
+def with_handles(database: pd.DataFrame, name: str) -> pd.DataFrame:
+    """The rows of a public database, with handles for their images and references."""
+    named = database.assign(image=(f"{PREFIX}{name}/" + database["name"]).astype(object))
+    if (database["distortion"] != "authentic").any():
+        named["reference"] = (f"{PREFIX}{name}/reference/" + database["scene"]).astype(object)
+    return named

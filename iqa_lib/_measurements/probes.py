@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from .._cache.copies import STEPS, apply_step
 from .._types import Array
 from ..images._photographs import photograph
 
@@ -22,6 +23,13 @@ def probe_pairs() -> list[tuple[Array, Array]]:
     blocky = (square + means.repeat(8, axis=0).repeat(8, axis=1)) // 2
     pairs = (noisy, large), (blurred, small), (blocky, square)
     return [(np.clip(damaged, 0, 255).astype(np.uint8), clean.astype(np.uint8)) for damaged, clean in pairs]
+
+
+@cache
+def step_marks(kind: str) -> list[float]:
+    """A few numbers that change when a step of a copy does."""
+    changed = apply_step(kind, STEPS[kind][1], probe_pairs()[1][1]).astype(float)
+    return [*changed.shape[:2], changed.mean(), changed.std(), np.abs(np.diff(changed, axis=1)).mean()]
 
 
 def agree(fresh: Array, stored: Array) -> bool:

@@ -64,6 +64,11 @@ def read_index(folder: Path) -> dict[str, Any]:
     path = folder / "index.json"
     if not path.exists():
         return {"format": FORMAT, "databases": {}, "steps": {}}
+    return _read_index(path, path.stat().st_mtime_ns, path.stat().st_size)
+
+
+@lru_cache(maxsize=4)
+def _read_index(path: Path, modified: int, size: int) -> dict[str, Any]:
     try:
         return json.loads(path.read_text(encoding="utf-8"))
     except (OSError, ValueError) as error:

@@ -15,6 +15,14 @@ def pair_all(
     images: list[Path], given: Path, references: Path, *, pattern: str | None = None, lenient: bool = False
 ) -> list[tuple[str, Match]]:
     """For work that needs every pair: an image without its reference is an error. References are left out."""
+    pairs, unused = pairs_and_unused(images, given, references, pattern, lenient)
+    print(*account(pairs, [], unused), sep="\n", file=sys.stderr)
+    return pairs
+
+
+def pairs_and_unused(
+    images: list[Path], given: Path, references: Path, pattern: str | None, lenient: bool
+) -> tuple[list[tuple[str, Match]], list[str]]:
     if not references.exists():
         raise IQAError(f"{references}: no such file or folder. Give --ref one image, or the folder of them.")
     if references.is_dir():
@@ -26,8 +34,7 @@ def pair_all(
         pairs = [(str(image), only) for image in images if image.absolute() != references.absolute()]
     if doubts := [f"{image}: {match.doubt}." for image, match in pairs if match.doubt]:
         warn(f"{doubts[0]} Pairs in doubt: {len(doubts)}.")
-    print(*account(pairs, [], unused), sep="\n", file=sys.stderr)
-    return pairs
+    return pairs, unused
 
 
 def account(pairs: list[tuple[str, Match]], unpaired: list[str], unused: list[str]) -> Iterator[str]:

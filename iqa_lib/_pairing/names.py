@@ -1,10 +1,10 @@
 """What a file's name says about its scene and its role."""
 
 import re
-import unicodedata
 
 from .._errors import IQAError
 from .._readers.images.formats import without_suffix
+from .._text import folded
 
 Words = tuple[str, ...]
 
@@ -22,11 +22,6 @@ INPUT_WORDS = OUTPUT_WORDS | {"inputs", "degraded", "corrupted", "compressed", "
 INPUT_WORDS |= {"haze", "rain"}
 _BREAK = re.compile(r"[\s_.,()-]+|(?=[@+~#=&;!\[{]|x\d{1,2}[a-z]?(?![a-z\d]))|(?<=\d)(?=[shl]r$)")
 _FIELD = re.compile(r"\{(\w+)\}")
-
-
-def folded(name: str) -> str:
-    """macOS stores an accented letter as two characters, and other systems as one."""
-    return unicodedata.normalize("NFC", name).casefold()
 
 
 def words_of(name: str) -> Words:

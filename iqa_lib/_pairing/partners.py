@@ -9,9 +9,10 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from .._errors import IQAError
+from .._errors import IQAError, warn
 from .._readers.images.folders import walk_images
-from .names import INPUT_WORDS, OUTPUT_WORDS, REFERENCE_WORDS, Pattern, Words, folded, is_number, without, words_of
+from .._text import folded
+from .names import INPUT_WORDS, OUTPUT_WORDS, REFERENCE_WORDS, Pattern, Words, is_number, without, words_of
 
 _ALL_ROLES = OUTPUT_WORDS | REFERENCE_WORDS
 
@@ -24,6 +25,9 @@ class Way(StrEnum):
     pattern = "the pattern"
     listed = "the list"
     single = "the one reference"
+
+
+_Key = tuple[str | Words, Way, Words]
 
 
 class Match(NamedTuple):
@@ -40,6 +44,8 @@ class _File(NamedTuple):
     readable: bool
     marked: bool  # its name or one of its folders says that it plays the role
     like_input: bool  # its name says that it does not
+    beside: str  # the marked folder that lies beside one of its folders, if none of its own is marked
+    among_inputs: bool  # that folder of its own is named as one of inputs
 
 
 class _Nearness(NamedTuple):
@@ -87,9 +93,14 @@ class Partners:
         self._scenes_over_roles: Counter[str] = Counter()  # in each folder, of the files' names
         self._files: list[_File] = []
         self._asked: set[tuple[str, str]] = set()
+        self._marked_in = cache(self._find_marked_folder)
         for folder, images in groupby(walk_images(root), lambda image: os.path.split(image[0])[0]):
             self._add(Path(folder), images)
         self._marked = sum(file.marked for file in self._files)
+        own_words = set(words_of(folded(self._real_root.name)))
+        is_inputs = own_words & INPUT_WORDS and not (own_words & role_words or any(file.beside for file in self._files))
+        if is_inputs and (sibling := self._marked_in(self._real_root.parent)):
+            warn(f"{root} is named like a folder of inputs. If the {role}s are in {sibling} beside it, give that one.")
 
     def _add(self, folder: Path, images: Iterator[tuple[Path, str]]) -> None:
         parts, roles = folder.relative_to(self._root).parts, self._role_words
@@ -98,11 +109,15 @@ class Partners:
         folders = () if self._pattern and self._pattern.names_folders else without(tuple(map(folded, parts)), roles)
         for depth, name in enumerate(folders):
             self._children[folders[:depth]].add(name)
+        beside, among_inputs = "", False
+        for depth in range(0 if in_marked_folder or not folders else len(parts)):
+            if not among_inputs and (sibling := self._marked_in(self._root.joinpath(*parts[:depth]))):
+                beside, among_inputs = sibling, not INPUT_WORDS.isdisjoint(words_of(folded(parts[depth])))
         for path, unread_format in images:
             words = words_of(stem := folded(path.stem))
             marked, scene = in_marked_folder or not roles.isdisjoint(words), without(words, roles)
             like_input = not (marked or INPUT_WORDS.isdisjoint(words))
-            file = _File(str(path), path.name, real_folder, not unread_format, marked, like_input)
+            file = _File(str(path), path.name, real_folder, not unread_format, marked, like_input, beside, among_inputs)
             keys: list[str | Words] = [*self._pattern.reference_keys(file.path)] if self._pattern else [stem, scene]
             for key in keys:
                 self._index[key].setdefault(folders, []).append(file)
@@ -112,6 +127,18 @@ class Partners:
             for length in range(1, len(scene)):
                 if is_number(scene[length]):
                     self._numbered.update([(scene[:length], False), (scene[:length], marked)])
+
+    def _find_marked_folder(self, parent: Path) -> str:
+        return next((name for name in self._subfolders(parent) if self._role_words.intersection(words_of(name))), "")
+
+    def _is_beside(self, name: str, folder: Path) -> bool:
+        """Whether a folder of images has a neighbour of that name, which is none of the partners' folders."""
+        sibling = self._subfolders(folder.parent).get(folded(name))
+        return sibling is not None and not sibling.is_relative_to(self._real_root)
+
+    def _is_outside(self, file: _File, place: _Place) -> bool:
+        """Beside a folder of references. But rain and clear are two sets of scenes, if the images have both."""
+        return bool(file.beside) and not self._is_beside(file.beside, Path(place.real_folder))
 
     def holds(self, image: Path, given: Path) -> bool:
         """Whether the image is one of these files, under a name or in a folder that says so."""
@@ -128,7 +155,8 @@ class Partners:
     def unused(self, used: set[str]) -> list[str]:
         """Without the images that lie among these files, and without the inputs where only marked files serve."""
         all_marked = bool(used) and all(file.marked for file in self._files if file.path in used)
-        others = (file for file in self._files if file.path not in used and (file.marked or not all_marked))
+        others = (file for file in self._files if file.path not in used and not file.among_inputs)
+        others = (file for file in others if file.marked or not all_marked)
         return [file.path for file in others if (file.real_folder, file.name) not in self._asked]
 
     def of(self, image: Path, given: Path) -> Match:
@@ -138,17 +166,26 @@ class Partners:
         self._asked.add(own)
         keys = self._keys(image, place)
         found: list[_Candidate] = []
-        numbered, itself = None, False
-        for likeness, (key, way, rest) in enumerate(keys):
+        numbered, passed_over, itself = None, None, False
+        for likeness, (key, way, rest) in enumerate([*keys, *self._last_keys(image, keys)]):
             for file, near in self._named(key, place):
+                if likeness >= len(keys) and found and not self._is_reference_by_name(file, place):
+                    continue
                 if (file.real_folder, file.name) == own:
                     itself = True
+                elif file.among_inputs and self._is_outside(file, place):
+                    passed_over = file
                 elif rest and self._may_be_another_scene(key, rest, file):
                     numbered = numbered or Match(file.path, way, "the number in its name may mean another scene")
                 elif key or not self._is_scene_like_a_role(file, found, place):
                     found.append(_Candidate(file, near, way, likeness, rest))
         if found:
             return self._choose(image, found, place)
+        if passed_over and not numbered:
+            raise IQAError(
+                f"{image}: the folder {passed_over.beside} holds no {self._role} for it. {passed_over.path} is alike, "
+                "but lies among the inputs. If it is the one, give its own folder."
+            )
         named = ((files[0], way) for key, way, _ in keys for files in self._index.get(key, {}).values())
         elsewhere = (
             Match(file.path, way, "it belongs to another folder")
@@ -169,7 +206,7 @@ class Partners:
             raise IQAError(f"{missing} but the image itself. Give another folder, or {advice}.")
         raise IQAError(f"{missing}. Name the two alike, or {advice}.")
 
-    def _keys(self, image: Path, place: _Place) -> list[tuple[str | Words, Way, Words]]:
+    def _keys(self, image: Path, place: _Place) -> list[_Key]:
         """The names that a partner may have, the most alike first, each with the words that it leaves over."""
         if self._pattern:
             return [(key, Way.pattern, ()) for key in self._pattern.image_keys(str(image.absolute()))]
@@ -178,10 +215,25 @@ class Partners:
         for kept in words, without(words, _ALL_ROLES):
             for length in range(len(kept), 0, -1) if kept else [0]:
                 scenes[kept[:length]] = kept[length:]
-        keys: list[tuple[str | Words, Way, Words]] = [(stem, Way.same_name, ())]
+        keys: list[_Key] = [(stem, Way.same_name, ())]
         for scene in sorted(scenes, key=len, reverse=True):
             keys.append((scene, Way.beginning if scenes[scene] else Way.role, scenes[scene]))
         return [*keys, (folded(os.path.split(place.real_folder)[1]), Way.folder, ())]
+
+    def _last_keys(self, image: Path, tried: list[_Key]) -> list[_Key]:
+        """Without words such as rain, which may mark an input, but may as well name a scene."""
+        words = words_of(folded(image.stem))
+        bare = without(words, _ALL_ROLES | INPUT_WORDS)
+        if self._pattern or bare == without(words, _ALL_ROLES):
+            return []
+        lengths = [length for length in range(len(bare), 0, -1) if all(bare[:length] != key for key, _, _ in tried)]
+        return [(bare[:length], Way.beginning if bare[length:] else Way.role, bare[length:]) for length in lengths]
+
+    def _is_reference_by_name(self, file: _File, place: _Place) -> bool:
+        """clear_1 is a scene, and not the reference of rain_1, if it has an image of its own."""
+        return file.marked and (
+            file.real_folder == place.real_folder or not Path(place.real_folder, file.name).exists()
+        )
 
     def _named(self, key: str | Words, place: _Place) -> Iterator[tuple[_File, _Nearness]]:
         by_folder = self._index.get(key, {})
@@ -195,7 +247,7 @@ class Partners:
         has_namesake = any(one.file.real_folder == file.real_folder != place.real_folder for one in found)
         return has_namesake and self._scenes_over_roles[file.real_folder] > 0
 
-    def _has_two(self, keys: list[tuple[str | Words, Way, Words]]) -> bool:
+    def _has_two(self, keys: list[_Key]) -> bool:
         return any(sum(map(len, self._index.get(key, {}).values())) > 1 for key, _, _ in keys)
 
     def _may_be_another_scene(self, scene: str | Words, rest: Words, file: _File) -> bool:
@@ -214,6 +266,9 @@ class Partners:
                 return not any(other.file.real_folder == place.real_folder for other in ties)
             return one.file.like_input or bool(one.near.strange)
 
+        # Where references have a folder, a name such as norain-1x2 in the folder beside it marks nothing.
+        if any(one.file.marked and not one.file.beside for one in found):
+            found = [one for one in found if not (one.file.marked and self._is_outside(one.file, place))]
         kept = found
         if marked := [one for one in found if one.file.marked and one.way is not Way.folder]:
             kept = [one for one in found if one.file.marked or not gives_way(one)]
@@ -228,6 +283,8 @@ class Partners:
             doubt = f"but its {self._role} may be {rival.file.path}"
         elif not self._pattern and (in_inputs or (best.file.like_input and self._marked > len(self._files) / 10)):
             doubt = f"which is named like an input and not like a {self._role}"
+        elif not self._pattern and self._is_outside(best.file, place):
+            doubt = f"which is not in the folder {best.file.beside} beside it"
         advice = "Settle it with a pattern (--pair), or give a folder that holds only the right ones"
         doubt = doubt and f"was paired with {best.file.path}, {doubt}. {advice}"
         return Match(best.file.path, best.way, doubt, best.ending)
@@ -247,20 +304,16 @@ class Partners:
                 unmatched.add(name)
                 has_own_folder |= depth >= len(folder.parts) - depth_below_given and name not in OUTPUT_WORDS
 
-        def is_beside(name: str) -> bool:
-            sibling = self._subfolders(real.parent).get(folded(name))
-            return sibling is not None and not sibling.is_relative_to(self._real_root)
-
         # As for out/set_b, when the root is gt/set_a and both gt/set_b and out/set_a exist.
         twin = self._real_root.parent / folder.name
-        if has_own_folder and twin != self._real_root and twin.is_dir() and is_beside(self._real_root.name):
+        if has_own_folder and twin != self._real_root and twin.is_dir() and self._is_beside(self._real_root.name, real):
             return _Place(str(real), {}, True)
         reach = {home[:depth]: _Nearness(depth, ()) for depth in range(len(home) + 1)}
         pending = [home]
         while pending:
             shared, strange = reach[above := pending.pop()]
             for name in self._children[above] & unmatched if has_own_folder else self._children[above]:
-                if name in unmatched or not is_beside(name):
+                if name in unmatched or not self._is_beside(name, real):
                     pending.append(below := (*above, name))
                     known = name in unmatched
                     reach[below] = _Nearness(shared + 1, strange) if known else _Nearness(shared, (*strange, name))

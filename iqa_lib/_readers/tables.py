@@ -3,7 +3,6 @@
 import codecs
 import csv
 import io
-import json
 import re
 import zipfile
 from collections import Counter
@@ -40,19 +39,6 @@ def read_table(path: PathLike, known_columns: Collection[str], *, sheet: str | N
     """
     rows = read_rows(Path(path), known_columns, sheet=sheet)
     return below_header(rows, find_header(rows, known_columns)[1], Path(path))
-
-
-def text_table(source: Path | pd.DataFrame, known_columns: Collection[str]) -> pd.DataFrame:
-    """As ``read_table``, but also from a DataFrame or from the JSON that our commands print."""
-    if isinstance(source, pd.DataFrame):
-        table = source.reset_index(drop=source.index.name in (None, *source.columns))
-        return table.astype(object).where(table.notna(), "").map(str).astype(object).rename(columns=str)
-    if source.suffix.lower() != ".json":
-        return read_table(source, known_columns)
-    try:
-        return text_table(pd.DataFrame(json.loads(source.read_bytes()), dtype=object), known_columns)
-    except (OSError, ValueError) as error:
-        raise IQAError(f"{source}: cannot be read as a list of rows ({error}). Save the table as CSV.") from error
 
 
 def read_bytes(path: Path) -> bytes:
@@ -160,7 +146,8 @@ def find_header(rows: list[list[str]], known_columns: Collection[str]) -> tuple[
     return 0, next(position for (position, _), width in zip(filled, widths) if width >= enough)
 
 
-def below_header(rows: list[list[str]], header_position: int, path: Path) -> pd.DataFrame:
+def below_header(rows: list[list[str]], header_position: int, path: Path, first_row: int = 0) -> pd.DataFrame:
+    """``first_row`` is the number of the row under the header, if the file itself has no header."""
     header = rows[header_position]
     while not header[-1]:
         header.pop()
@@ -169,7 +156,7 @@ def below_header(rows: list[list[str]], header_position: int, path: Path) -> pd.
     if repeated:
         raise IQAError(f"{path}, row {header_position + 1}: two columns are named {repeated[0]!r}. Rename one.")
     body = {}
-    for number, row in enumerate(rows[header_position + 1 :], start=header_position + 2):
+    for number, row in enumerate(rows[header_position + 1 :], start=first_row or header_position + 2):
         if any(row[width:]):
             advice = "Put quotes around any name or number that holds the separator."
             raise IQAError(f"{path}, row {number}: there are more cells than the header's {width}. {advice}")
@@ -243,7 +230,7 @@ def to_numbers(column: pd.Series) -> pd.Series:
 
 def check_format(table: pd.DataFrame, name: str, version: int) -> None:
     """Refuse a table whose `format` column says that a later release wrote it."""
-    for stamp in table["format"].unique() if "format" in table else ():
+    for stamp in set(table.get("format", [])):
         found = re.fullmatch(rf"{name}/(\d+)", str(stamp), re.IGNORECASE)
         if found and int(found[1]) > version:
             raise IQAError(

@@ -14,14 +14,18 @@ import pandas as pd
 
 from .._errors import IQAError, unknown, warn
 from .._types import PathLike
-from .votes import LAYOUTS, VIEWING, Reading, tidy_votes
+from .votes import LAYOUTS, tidy_votes
+from .votes.copies import doubt_edited_copies, repeated_exports
+from .votes.digests import require_same_images
+from .votes.own import VIEWING
+from .votes.reading import VoteReading
 
-Source: TypeAlias = PathLike | pd.DataFrame
+VoteSource: TypeAlias = PathLike | pd.DataFrame
 _NOTES = ".notes.json"
 
 
 def read_votes(
-    source: Source | Iterable[Source],
+    source: VoteSource | Iterable[VoteSource],
     *,
     columns: Mapping[str, str] | None = None,
     layout: str | None = None,
@@ -35,7 +39,8 @@ def read_votes(
     """Read and merge votes, in any of the layouts and exports that docs/studies.md lists.
 
     A table that only looks odd is read with a warning, and one that speaks against its reading is refused. Empty
-    scores and rows marked is_training are left out, and a vote of a study's that is in two files counts once.
+    scores and rows marked is_training are left out. A study's vote that is in two files counts once, also where one
+    of them is an anonymous export.
 
     Parameters
     ----------
@@ -75,11 +80,11 @@ def read_votes(
     if not all(isinstance(given or {}, Mapping) for given in (columns, where, labels)):
         raise IQAError("columns, where and labels are dictionaries, such as columns={'observer': 'Rater'}.")
     chosen, ignored = ([names] if isinstance(names, str) else names for names in (vote_columns, ignore))
-    options = Reading(columns or {}, layout, header, chosen, ignored, where or {}, labels or {})
+    options = VoteReading(columns or {}, layout, header, chosen, ignored, where or {}, labels or {})
     is_several = isinstance(source, Iterable) and not isinstance(source, str | pd.DataFrame | Mapping)
     sources: list[Any] = list(source) if is_several else [source]  # type: ignore[arg-type]
     items = [item for given in sources for item in _files_or_table(given)]
-    tables, foreign, read_alike = [], {}, defaultdict(list)
+    tables, readings, foreign = [], [], {}
     for item in items:
         name = str(item) if isinstance(item, Path) else item.attrs.get("source", "The table")
         author = item.with_suffix("").as_posix() if isinstance(item, Path) and len(items) > 1 else ""
@@ -88,13 +93,17 @@ def read_votes(
             table = with_notes(table, dict.fromkeys(table["observer"].unique(), notes))
         elif author and len(table) and "format" not in table:
             foreign[name] = table
-        tables.append(table)
-        read_alike[read_as].append(name)
-    if not any(map(len, tables)):
+        tables.append((name, table))
+        readings.append(read_as)
+    if not any(len(table) for _, table in tables):
         place = ", ".join(str(given) for given in sources if not isinstance(given, pd.DataFrame)) or "The input"
         raise IQAError(f"{place}: holds no votes. Give a CSV or xlsx file of votes, or a folder of them.")
     _doubt_files(foreign)
-    votes = pd.concat(tables, ignore_index=True)
+    require_same_images((item, table) for item, (_, table) in zip(items, tables) if isinstance(item, Path))
+    repeated = repeated_exports(tables)
+    kept = [k for k in range(len(tables)) if k not in repeated]
+    doubt_edited_copies([tables[k] for k in kept])
+    votes = pd.concat([tables[k][1] for k in kept], ignore_index=True)
     for column in set(votes) - {"score", "trial", "sitting", "repeat", "seconds", "is_reference"}:
         votes[column] = votes[column].fillna("")
     if "left_out" in votes and not everyone:
@@ -103,6 +112,9 @@ def read_votes(
         votes = _checked_as_a_study(votes)
     for column in {"stimulus", "scene"} & set(votes):
         _doubt_spellings(votes[column])
+    read_alike = defaultdict(list)
+    for k in kept:
+        read_alike[readings[k]].append(tables[k][0])
     lines = [f"{first}{f' and {len(more)} more' if more else ''}: {how}" for how, (first, *more) in read_alike.items()]
     votes.attrs = {"read_as": "\n".join(lines)}
     return votes.drop(columns="format", errors="ignore").reset_index(drop=True)
@@ -132,7 +144,7 @@ def with_notes(votes: pd.DataFrame, notes: Mapping[str, Mapping[str, Any]]) -> p
     return votes.assign(**dict(zip([*VIEWING, "left_out"], columns.T)))
 
 
-def _files_or_table(source: Source) -> Sequence[Path | pd.DataFrame]:
+def _files_or_table(source: VoteSource) -> Sequence[Path | pd.DataFrame]:
     if isinstance(source, pd.DataFrame):
         named_index = source.index.name is not None or source.index.dtype.kind == "O"
         return [source.reset_index() if named_index else source.reset_index(drop=True)]
@@ -185,7 +197,8 @@ def _doubt_files(tables: dict[str, pd.DataFrame]) -> None:
         warn(f"All files count as one observer, {name!r}. If that heads the votes, give --column score={name}.")
     for path, table in tables.items():
         if all(holders[name] == 1 for name in table["stimulus"].unique()):
-            return warn(f"{path}: shares no stimulus with the other files. If it holds no votes, move it away.")
+            warn(f"{path}: shares no stimulus with the other files. If it holds no votes, move it away.")
+            return
 
 
 def _doubt_spellings(names: pd.Series) -> None:
@@ -193,4 +206,5 @@ def _doubt_spellings(names: pd.Series) -> None:
     for name in map(str, names.unique()):
         earlier = spellings.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
         if earlier != name:
-            return warn(f"The names {earlier!a} and {name!a} count as two. If they are one, spell it one way.")
+            warn(f"The names {earlier!a} and {name!a} count as two. If they are one, spell it one way.")
+            return

@@ -12,7 +12,20 @@ import typer
 
 from .._errors import IQAError, IQAWarning
 from .._version import __version__
-from . import _augment, _benchmark, _calibrate, _data, _metrics, _mos, _reproduce, _score, _students, _study, _train
+from . import (
+    _augment,
+    _benchmark,
+    _calibrate,
+    _data,
+    _metrics,
+    _mos,
+    _reproduce,
+    _score,
+    _students,
+    _study,
+    _tables,
+    _train,
+)
 from ._output import note
 
 __all__ = ["main"]
@@ -22,6 +35,7 @@ for _command in (
     _score.score,
     _metrics.metrics,
     _benchmark.benchmark,
+    _tables.tables,
     _reproduce.reproduce,
     _students.students,
     _study.study,

@@ -19,8 +19,8 @@ def augment(
     workers: Workers = -1,
 ) -> None:
     """Enlarge a database with transformed scenes and new, model-labelled levels (paper 03)."""
-    from .. import load_database, use_workers
-    from ..databases import augment_database, describe
+    from .._workers.parallel import use_workers
+    from ..databases import augment_database, describe, load_database
 
     with use_workers(workers):
         rated = load_database(database, data)

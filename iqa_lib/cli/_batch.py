@@ -5,12 +5,12 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from .._engine.maps import LOCAL_METRICS
-from .._engine.picture import Reading, read_pair
-from .._engine.scoring import WARNING_SEPARATOR, Scorer
-from .._engine.workers import parallel_map
 from .._errors import IQAError
 from .._readers.images.formats import unread_by_name
+from .._workers.parallel import parallel_map
+from ..metrics._scoring.maps import LOCAL_METRICS
+from ..metrics._scoring.picture import ReadOptions, read_pair
+from ..metrics._scoring.scorer import WARNING_SEPARATOR, Scorer
 from ._inputs import Input, Inputs
 from ._map_files import MapFolder, write_map
 from ._score_file import Row, ScoreFile, content_of
@@ -27,7 +27,7 @@ class _Task(NamedTuple):
 
 
 def score_inputs(
-    inputs: Inputs, metrics: list[Chosen], reading: Reading, file: ScoreFile | None
+    inputs: Inputs, metrics: list[Chosen], reading: ReadOptions, file: ScoreFile | None
 ) -> Iterator[tuple[Input, Row]]:
     """Each row with its input. Those of the file that still hold are not computed again, and others are added to it."""
     jobs = [(one, list(_tasks(one, metrics, inputs.maps, file))) for one in inputs.found]
@@ -60,7 +60,7 @@ def _tasks(one: Input, metrics: list[Chosen], maps: MapFolder | None, file: Scor
 
 
 def _score_image(
-    job: tuple[Input, list[_Task]], reading: Reading, folder: Path, records_content: bool
+    job: tuple[Input, list[_Task]], reading: ReadOptions, folder: Path, records_content: bool
 ) -> tuple[list[Row], list[str], list[str]]:
     """The rows, warnings and errors of one image."""
     one, tasks = job

@@ -1,4 +1,3 @@
-import io
 import math
 import os
 import sys
@@ -9,23 +8,38 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from .._errors import IQAError
+from ._judging import (
+    Curve,
+    CurveOption,
+    Databases,
+    Measurements,
+    SkipBad,
+    check_plot,
+    own_code_errors,
+    resolved,
+    save_plot,
+)
 from ._options import Data, Format, FormatOption, Models, Pair, Scheduler, Seed, Workers, choose_models
 from ._output import note, print_aligned, print_frame
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_FEWEST_SCENES = 6  # were one model ahead on each of five scenes, a sign test would still give p = 0.06
 _FEW_IMAGES = 20
+_DRAWS, _DRAWS_FOR_LEADS = 1000, 2000
 
 
 def benchmark(
     metric: Annotated[
-        list[str], Option("--metric", "-m", help="A metric's name, or a CSV file of your own predictions. Repeatable.")
+        list[str],
+        Option(
+            "--metric",
+            "-m",
+            help="A metric's name, your function as FILE.py:NAME, or a file of your predictions. After the file, "
+            ":image=COLUMN,score=COLUMN,better=lower overrides what is read. Repeatable.",
+        ),
     ],
-    database: Annotated[
-        list[str], Option("--database", "-d", help="A database's name, or a CSV file such as `iqa mos`'s. Repeatable.")
-    ],
+    database: Databases,
     higher_is_better: Annotated[
         bool | None,
         Option("--higher-is-better/--lower-is-better", help="Which way your own scores run.", show_default=False),
@@ -33,8 +47,13 @@ def benchmark(
     ref: Annotated[Path | None, Option(help="The references, for a file that lists none.")] = None,
     pair: Pair = None,
     by_distortion: Annotated[bool, Option("--by-distortion", help="Add a row for each distortion.")] = False,
-    leads: Annotated[bool, Option("--leads", help="Print only whether each lead in SROCC is real.")] = False,
+    leads: Annotated[
+        bool, Option("--leads", help="Print only whether each difference in SROCC is significant.")
+    ] = False,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw the scatter plots, as PNG, PDF or SVG.")] = None,
+    logistic: CurveOption = Curve.five,
+    skip_bad: SkipBad = False,
+    measurements: Measurements = False,
     model: Models = None,
     style: FormatOption = Format.table,
     data: Data = None,
@@ -45,35 +64,40 @@ def benchmark(
     """Measure how well metrics, or your own predictions, agree with opinion scores. Intervals are 95%, over scenes."""
     import pandas as pd
 
-    from .. import load_database, use_workers
-    from .._readers.predictions import is_predictions
+    from .._workers.parallel import use_workers
     from ..databases import describe
-    from ..evaluation._benchmarking import agreement_table, predict_all
+    from ..evaluation._benchmarking import agreement_table, is_table, needs_images, opened, predict_all, srocc_draws
 
-    if plot and plot.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise IQAError(f"{plot}: give --plot a name that ends with .png, .pdf or .svg.")
-    named = [name for name in metric if not is_predictions(name)]
+    check_plot(plot)
+    judged = list(map(resolved, metric))
+    named = [name for name in judged if isinstance(name, str) and not is_table(name)]
     models, tables, comparisons, scatters = choose_models(named, model or [], data), [], [], []
-    with use_workers(workers, scheduler):
+    loading = {"root": data, "higher_is_better": higher_is_better, "measurements": measurements}
+    with use_workers(workers, scheduler), own_code_errors(metric):
         for name in database:
-            rated = load_database(name, data, higher_is_better=higher_is_better, require_images=bool(named or ref))
-            predicted, rated, learned = predict_all(metric, _with_references(rated, ref, pair), models)
+            rated = _with_references(
+                opened(name, require_images=needs_images(judged) or bool(ref), **loading), ref, pair
+            )
+            predicted, rated, learned = predict_all(judged, rated, models, skip_bad)
             note(describe(rated))
             if rated["scene"].is_unique and rated["reference"].isna().all() and not rated.attrs["credit"]:
                 note("Each image counts as a scene. If some share an original, add a column scene, or give --ref.")
-            if len(rated) < _FEW_IMAGES:
-                note(f"warning: five parameters are fitted to {len(rated)} images, so PLCC and RMSE are too good.")
-            tables.append(
-                agreement_table(predicted, rated, learned, by_distortion, 1000, seed, all_intervals=not leads)
-            )
-            if leads or style is Format.table:
-                comparisons += _leads(predicted, rated, seed)
+            if len(rated) < _FEW_IMAGES and logistic.parameters:
+                fitted = f"{logistic.name} parameters are fitted to {len(rated)} images"
+                note(f"warning: {fitted}, so PLCC and RMSE are too good.")
+            has_leads = (leads or style is Format.table) and predicted.shape[1] > 1 and rated["scene"].nunique() > 1
+            draws = srocc_draws(predicted, rated, _DRAWS_FOR_LEADS if has_leads else _DRAWS, seed)
+            settings = by_distortion, seed, not leads, logistic.parameters
+            tables.append(agreement_table(predicted, rated, learned, draws[:_DRAWS], *settings))
+            if skip_bad:
+                tables[-1]["left_out"] = rated.attrs.get("left_out", 0)
+            comparisons += _leads(predicted, rated, draws) if has_leads else []
             scatters += [(predicted[column], rated) for column in predicted]
     table = pd.concat(tables)
     for name, title in table.loc[table["trained_on_it"], ["metric", "database"]].drop_duplicates().to_numpy():
         note(f"warning: the model of {name} was trained on {title}, so its figures there are too good.")
     if plot:
-        _draw(scatters, plot)
+        _draw(scatters, logistic.parameters, plot)
     if leads and not comparisons:
         raise IQAError("A lead needs two metrics and two scenes. Give -m again.")
     if style is Format.table and (leads or sys.stdout.isatty()):
@@ -102,17 +126,14 @@ def _with_references(rated: "pd.DataFrame", ref: Path | None, pattern: str | Non
     return rated.assign(reference=references, scene=references)
 
 
-def _leads(predicted: "pd.DataFrame", rated: "pd.DataFrame", seed: int) -> list[tuple[Any, ...]]:
+def _leads(predicted: "pd.DataFrame", rated: "pd.DataFrame", draws: Any) -> list[tuple[Any, ...]]:
     """Each two metrics once, the better first."""
-    from ..evaluation import compare_metrics
+    from ..evaluation._benchmarking import FEWEST_SCENES, paired_differences
 
-    scenes, order = rated["scene"].nunique(), list(predicted)
-    if scenes < 2 or len(order) < 2:
-        return []
-    rows = []
-    for first, second, difference, low, high, p in compare_metrics(predicted, rated, rng=seed).to_numpy():
+    scenes, order, rows = rated["scene"].nunique(), list(predicted), []
+    for first, second, difference, low, high, p in paired_differences(predicted, rated["score"], draws).to_numpy():
         if difference > 0 or (difference == 0 and order.index(first) < order.index(second)):
-            real = "too few scenes" if scenes < _FEWEST_SCENES else "yes" if low > 0 else "not shown"
+            real = "too few scenes" if scenes < FEWEST_SCENES else "yes" if low > 0 else "not shown"
             rows.append((rated.attrs["name"], first, second, difference, low, high, p, real))
     return rows
 
@@ -131,6 +152,8 @@ def _print_tables(table: "pd.DataFrame", leads: list[tuple[Any, ...]]) -> None:
     print_aligned(["metric", *places, "images", "measure", "value", "95% interval"], rows, Format.table)
     for name, model in table.loc[table["model"] != "", ["metric", "model"]].drop_duplicates().to_numpy():
         print(f"{name}: {model}")
+    for title, count in dict(zip(table["database"], table.get("left_out", ()))).items():
+        print(f"Images left out of {title}: {count}")
     if rows and leads:
         print()
     skip = 0 if len({lead[0] for lead in leads}) > 1 else 1
@@ -138,27 +161,16 @@ def _print_tables(table: "pd.DataFrame", leads: list[tuple[Any, ...]]) -> None:
     print_aligned(["database", "srocc of", "minus", "lead", "95% interval", "real"][skip:], lines, Format.table)
 
 
-def _draw(scatters: "list[tuple[pd.Series, pd.DataFrame]]", path: Path) -> None:
-    import matplotlib.pyplot as plt
-    import numpy as np
+def _draw(scatters: "list[tuple[pd.Series, pd.DataFrame]]", parameters: int | None, path: Path) -> None:
+    from .._database_table import evidence_of
+    from ..evaluation import agreement
+    from ..reporting._plots import Scatter, scatter_plots
 
-    from .._files import write_atomically
-    from ..evaluation import agreement, fit_logistic
-    from ..reporting import panels, use_style
-
-    use_style()
-    figure, axes = panels(len(scatters), columns=min(len(scatters), 3), size=(3.8, 3.4))
-    for ax, (predicted, rated) in zip(axes, scatters):
-        measured = agreement(predicted, rated["score"], parameters=5)
-        own = predicted.to_numpy() * predicted.attrs["signs"][predicted.name]  # on the metric's own scale
-        finite = own[np.isfinite(own)]
-        grid = np.linspace(finite.min(), finite.max(), 200) if finite.size else finite
-        ax.scatter(own, rated["score"], s=12, alpha=0.7, linewidth=0)
-        ax.set_ylim(ax.get_ylim())
-        ax.plot(grid, fit_logistic(own, rated["score"], parameters=5)(grid), color="black", linewidth=1)
+    plots = []
+    for predicted, rated in scatters:
+        points, name = (predicted.to_numpy(), rated["score"].to_numpy()), predicted.name
+        measured = agreement(*points, parameters=parameters)
         title = f"SROCC {measured['srocc']:.3f}, PLCC {measured['plcc']:.3f}"
-        ax.set(xlabel=predicted.name, ylabel=f"score in {rated.attrs['name']} [{rated.attrs['evidence']}]", title=title)
-    figure.savefig(picture := io.BytesIO(), format=path.suffix[1:].lower(), dpi=150)
-    plt.close(figure)
-    write_atomically(path, picture.getvalue())
-    note(f"The scatter plots are in {path}.")
+        plots.append(Scatter(*points, predicted.attrs["signs"][name], name, f"Score in {rated.attrs['name']}", title))
+    evidence = ", ".join(dict.fromkeys(evidence_of(rated) for _, rated in scatters))
+    save_plot(scatter_plots(plots, parameters, evidence), path, evidence)

@@ -1,9 +1,11 @@
 """The closing report of `iqa reproduce`: the headline verdicts, and how a run compares with the committed one."""
 
+import re
 import textwrap
 
-from .._book.runs import Run, rounded
+from .._book.runs import Run, whose_data
 from .._runs.levels import LEVELS
+from .._text import with_interval
 
 Claim = dict[str, str]
 _WIDTH = 80
@@ -14,11 +16,20 @@ def closing_report(runs: list[Run], committed: list[Run]) -> str:
     claims = [claim for run in runs for claim in run.claims]
     earlier = {(claim["paper"], claim["claim"]): claim for run in committed for claim in run.claims}
     twins = [(claim, earlier.get((claim["paper"], claim["claim"]))) for claim in claims]
-    compared = [(ours, theirs) for ours, theirs in twins if theirs and ours["verdict"] != _UNTESTED]
+    compared = [(ours, theirs) for ours, theirs in twins if theirs and ours["verdict"] not in (_UNTESTED, "edited")]
     moved = [(ours, theirs) for ours, theirs in compared if ours["verdict"] != theirs["verdict"]]
-    untested = sum(ours["verdict"] == _UNTESTED for ours, theirs in twins if theirs and theirs["verdict"] != _UNTESTED)
+    tested_by_us = [ours for ours, theirs in twins if theirs and theirs["verdict"] != _UNTESTED and not ours["edited"]]
+    untested = sum(ours["verdict"] == _UNTESTED for ours in tested_by_us)
     sections = {
         "Skipped": [line for run in runs for line in _skipped(run)],
+        "Edited: these differ from the committed notebook, so the run gives no verdict": [
+            _wrapped(_start(run), edit) for run in runs for edit in run.record.get("edits", [])
+        ],
+        "In place of the usual data, in the steps that need these values": [
+            _wrapped(_start(run), f"{name}: {why}")
+            for run in runs
+            for name, why in run.record.get("fallbacks", {}).items()
+        ],
         "Claims whose verdict moved from our committed run's": [_row(ours, theirs) for ours, theirs in moved],
         "Headline claims, and the verdict on each (`differs` means from the paper)": [
             _row(ours, theirs) for ours, theirs in twins if ours["kind"] == "headline"
@@ -51,26 +62,31 @@ def _about_the_runs(runs: list[Run]) -> list[str]:
     return lines
 
 
+def _start(run: Run) -> str:
+    return f"  {run.name.partition('_')[0]}  "
+
+
 def _skipped(run: Run) -> list[str]:
-    start = f"  {run.name.partition('_')[0]}  "
-    return [_wrapped(start, f"{what}: needs {needs}.") for what, needs in run.record.get("skipped", {}).items()]
+    return [_wrapped(_start(run), f"{what}: needs {needs}.") for what, needs in run.record.get("skipped", {}).items()]
 
 
 def _row(claim: Claim, committed: Claim | None) -> str:
     start = f"  {claim['paper']}  {claim['verdict']:15}  "
     lines = [_wrapped(start, claim["claim"])]
     if claim["verdict"] != _UNTESTED:
-        replication = ", a replication" if claim["test"] == "replication" else ""
-        lines.append(_wrapped(" " * len(start), f"{_figure(claim)} [{claim['data']}{replication}]".strip()))
+        figures = {"The paper": claim["paper_number"], "Threshold": claim["threshold"], "This run": _figure(claim)}
+        listed = " ".join(f"{name}: {figure}." for name, figure in figures.items() if figure)
+        lines.append(_wrapped(" " * len(start), f"{listed} [{claim['data']}{whose_data(claim)}]".strip()))
     if committed and committed["verdict"] != claim["verdict"]:
         lines.append(_wrapped(" " * len(start), f"Committed: {committed['verdict']} {_figure(committed)}"))
     return "\n".join(lines)
 
 
 def _figure(claim: Claim) -> str:
-    interval = f" ({rounded(claim['low'])} to {rounded(claim['high'])})" if claim["low"] else ""
-    return rounded(claim["obtained"]) + interval
+    return with_interval(claim["obtained"], claim["low"], claim["high"])
 
 
 def _wrapped(start: str, text: str) -> str:
-    return textwrap.fill(text, _WIDTH, initial_indent=start, subsequent_indent=" " * len(start), break_on_hyphens=False)
+    whole_commands = re.sub("`.*?`", lambda command: command[0].replace(" ", "\0"), text)
+    indents = {"initial_indent": start, "subsequent_indent": " " * len(start)}
+    return textwrap.fill(whole_commands, _WIDTH, break_on_hyphens=False, **indents).replace("\0", " ")  # type: ignore[arg-type]

@@ -22,7 +22,7 @@ def list_(data: Data = None, style: FormatOption = Format.table) -> None:
 
 @app.command()
 def fetch(
-    names: Annotated[list[str], Argument(metavar="NAME...", help="csiq, tid2013, kadid10k, cidiq or authors-models.")],
+    names: Annotated[list[str], Argument(metavar="NAME...", help="Such as csiq, kadid10k, raid or authors-models.")],
     data: Data = None,
     mirror: Annotated[str | None, Option(metavar="URL", help="Take the same files from this address.")] = None,
 ) -> None:
@@ -39,9 +39,7 @@ def measure(
     out: Annotated[Path, Option(help="The folder of tables, which is replaced.")] = Path("data/measurements"),
 ) -> None:
     """Rebuild the stored measurements from the images, by running every notebook and keeping what it reads."""
-    import os
     import tempfile
-    from unittest import mock
 
     from .._measurements.tables import read_index, stored_folder
     from ..databases import load_database
@@ -52,11 +50,10 @@ def measure(
     for name in read_index(stored_folder())["databases"]:
         load_database(name, data)  # says how to get one that is missing
     with staged_folder(out.absolute()) as staging, tempfile.TemporaryDirectory() as results:
-        folders = {"IQA_MEASURE_FROM": str(data_folder(data).absolute()), "IQA_MEASURE_TO": str(staging)}
-        with mock.patch.dict(os.environ, folders):
-            # One at a time, since they add to the same tables.
-            for number in range(1, 7):
-                parameters = {"level": "measurements", "all_repeats": True}
-                if not all(run_notebooks([f"{number:02}"], parameters, data, Path(results), in_place=False)):
-                    raise IQAError(f"A notebook failed, so {out} was left as it was.")
+        folders = str(data_folder(data).absolute()), str(staging)
+        first_cell = f"from iqa_lib._measurements.recording import record\nrecord{folders!r}"
+        parameters = {"level": "measurements", "all_repeats": True}
+        for number in "123456":  # one at a time, since they add to the same tables
+            if not all(run_notebooks([number], parameters, data, Path(results), False, first_cell)):
+                raise IQAError(f"A notebook failed, so {out} was left as it was.")
     print(out)

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 from .._errors import IQAError
 from .._pairing.account import account
-from .._pairing.names import MASK_WORDS, OUTPUT_WORDS, REFERENCE_WORDS, Pattern, Words, folded, without, words_of
+from .._pairing.names import MASK_WORDS, OUTPUT_WORDS, REFERENCE_WORDS, Pattern, Words, without, words_of
 from .._pairing.partners import Match, Partners, Way
 from .._readers.images.folders import walk_images
 from .._readers.images.formats import not_read
+from .._text import folded
 from ._map_files import MapFolder, location
 from ._options import Format
 from ._output import Complaints, note, print_aligned
@@ -116,10 +117,12 @@ class Inputs:
         self._unpaired: list[str] = []
         self._left_out = self.failed = 0
         for given in paths:
-            for name, reference in lists.get(given, ()):
-                self._add(Path(name), Path(name), Match(reference, Way.listed) if reference else None)
-            for image in () if given in lists else self._images(given, alone=len(paths) == 1):
-                self._add(image, given, None)
+            if given in lists:
+                for name, reference in lists[given]:
+                    self._add(Path(name), Path(name), Match(reference, Way.listed) if reference else None)
+            else:
+                for image in self._images(given, alone=len(paths) == 1):
+                    self._add(image, given, None)
         if not self.found and self._unpaired and self._pattern:
             self.complaints.error(f"No name fits the pattern, such as {self._unpaired[0]}. Check --pair.")
         elif not self.found and not self.complaints.errors:

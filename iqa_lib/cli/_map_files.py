@@ -41,7 +41,9 @@ class MapFolder:
 
     def legend(self, metrics: list[str]) -> str:
         brightest = ", ".join(f"{meaning} ({metric})" for metric, (_, meaning) in _SCALES.items() if metric in metrics)
-        return f"Maps are in {self._folder}. Black is no damage, grey is not scored, and pale yellow is {brightest}."
+        return (
+            f"Maps are in {self._folder}. Black is no distortion, grey is not scored, and pale yellow is {brightest}."
+        )
 
 
 def location(path: Path) -> Path:

@@ -9,19 +9,20 @@ from ._options import Format, FormatOption
 from ._output import note, print_frame
 
 _METHODS = (
-    "For ratings: mean (the default), zscore, zscore_all, difference, bt500, zscore_bt500, p913, p913_bt500, p910. "
-    "For pairs: points, bradley_terry (the default), thurstone. For pairs graded from -3 to +3: graded."
+    "For ratings: mean (MOS, the default), difference (DMOS), zscore, zscore_all, bt500, zscore_bt500, p913, "
+    "p913_bt500, p910. For paired comparisons: bradley_terry (the default), thurstone, points. For comparisons graded "
+    "from -3 to +3: graded."
 )
-_LAYOUTS = "What a row is: long (a vote), wide (a stimulus), observer_rows (an observer) or pairs (a choice)."
+_LAYOUTS = "What a row is: long (a vote), wide (a stimulus), observer_rows (an observer) or pairs (a comparison)."
 
 
 def mos(
     files: Annotated[list[Path], Argument(metavar="VOTES...", help="CSV, xlsx or JSON files, or folders of them.")],
     method: Annotated[str | None, Option(help=_METHODS)] = None,
-    question: Annotated[str | None, Option(help="Which question, if the votes answer several.")] = None,
-    observers: Annotated[bool, Option("--observers", help="Print the observers' statistics instead.")] = False,
+    question: Annotated[str | None, Option(help="The question to analyse, if the votes answer several.")] = None,
+    observers: Annotated[bool, Option("--observers", help="Print statistics for each observer, not scores.")] = False,
     column: Annotated[
-        list[str] | None, Option(metavar="ROLE=NAME", help="Name a column, as in observer=Rater.")
+        list[str] | None, Option(metavar="ROLE=NAME", help="Say which column has a role, as in observer=Rater.")
     ] = None,
     layout: Annotated[str | None, Option(help=_LAYOUTS)] = None,
     header: Annotated[
@@ -32,20 +33,25 @@ def mos(
     ] = None,
     ignore: Annotated[list[str] | None, Option(metavar="NAMES", help="Columns to leave out.")] = None,
     where: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="Keep only the rows with this value.")] = None,
-    labels: Annotated[str | None, Option(help="What the answers stand for, as in 'Awful=1;Fine=2'.")] = None,
-    prior: Annotated[float, Option(help="Votes added to both sides of each compared pair.")] = 0.0,
-    screen: Annotated[bool, Option("--screen", help="Print who seems random or too fast instead.")] = False,
-    leave_out: Annotated[list[str] | None, Option(metavar="OBSERVER", help="An observer to leave out.")] = None,
-    everyone: Annotated[bool, Option("--everyone", help="Also count those whom the teacher left out.")] = False,
+    labels: Annotated[str | None, Option(help="The value of each label, as in 'Awful=1;Fine=2'.")] = None,
+    prior: Annotated[
+        float, Option(help="Votes added to both sides of each pair; 0.5 makes unanimous pairs finite.")
+    ] = 0.0,
+    screen: Annotated[bool, Option("--screen", help="Print the observer screening, not scores.")] = False,
+    leave_out: Annotated[
+        list[str] | None, Option(metavar="OBSERVER", help="An observer to leave out. Repeatable.")
+    ] = None,
+    everyone: Annotated[bool, Option("--everyone", help="Include observers whom the teacher left out.")] = False,
     anonymous: Annotated[
-        Path | None, Option(metavar="FILE", help="Save all the votes, without names, in a new CSV file instead.")
+        Path | None, Option(metavar="FILE", help="Export the votes without names to a new CSV file.")
     ] = None,
     style: FormatOption = Format.table,
 ) -> None:
-    """Turn votes into scores with 95% intervals."""
+    """Compute MOS, DMOS or a paired-comparison scale from votes, with 95% confidence intervals."""
     from .. import subjective
     from ..subjective._opinion_scores import DIFFERENCE_QUESTIONS, METHODS, direction
     from ..subjective._pairs import MODELS
+    from ..subjective._rating_protocols import within_scale
     from ..subjective._votes import one_question
 
     votes = subjective.read_votes(
@@ -82,6 +88,10 @@ def mos(
         if result.observers["rejected"].any():
             note(f"Rejected observers: {', '.join(result.observers.index[result.observers['rejected']])}")
         table = result.observers.join(subjective.observer_correlations(votes)) if observers else result.stimuli
+        if not method.startswith("zscore") and not observers:
+            table = within_scale(table, votes, differences=method == "difference")
+            if not table.equals(result.stimuli):
+                note("Some confidence intervals were cut at the ends of the rating scale.")
         table = table.reset_index()
     elif method == "points":
         table = subjective.tournament_points(votes) if observers else subjective.mean_points(votes, abnormal=0)

@@ -56,7 +56,7 @@ def score(
     summary: Annotated[
         bool, Option("--summary", help="Give each folder's mean, and its paired difference from the first.")
     ] = False,
-    maps: Annotated[Path | None, Option(metavar="DIR", help="Draw where psnr, ssim and gmsd see damage.")] = None,
+    maps: Annotated[Path | None, Option(metavar="DIR", help="Draw where psnr, ssim and gmsd see distortion.")] = None,
     mask: Annotated[Path | None, Option(help="Score only where this image is white; or a folder of masks.")] = None,
     crop_border: Annotated[int, Option(min=0, metavar="N", help="Leave out N pixels on each side.")] = 0,
     crop_to_common: Annotated[
@@ -68,8 +68,9 @@ def score(
     viewing_size: Annotated[
         str | None,
         Option(
-            metavar="N|full",
-            help="fusion reduces a picture to this shorter side; full judges every pixel.  [default: 512]",
+            metavar="N|full|auto",
+            help="fusion reduces an image to this shorter side; full judges every pixel, and auto does so up to "
+            "1024.  [default: the model's own]",
         ),
     ] = None,
     data_range: Annotated[
@@ -84,9 +85,9 @@ def score(
     scheduler: Scheduler = None,
 ) -> None:
     """Score images. A file that cannot be scored is reported, and the rest go on."""
-    from .._engine.picture import Reading
-    from .._engine.workers import use_workers
     from .._kernels.compiling import announcing_compilation
+    from .._workers.parallel import use_workers
+    from ..metrics._scoring.picture import ReadOptions
     from ._batch import score_inputs
     from ._inputs import Inputs, expand_wildcards, lists_references, read_lists
     from ._picking import Pick, print_paths
@@ -122,7 +123,7 @@ def score(
         raise Exit(inputs.close(compared))
 
     with use_workers(workers, scheduler), announcing_compilation():
-        results, for_summary = tee(score_inputs(inputs, metrics, Reading(white, max_megapixels, quiet=True), file))
+        results, for_summary = tee(score_inputs(inputs, metrics, ReadOptions(white, max_megapixels, quiet=True), file))
         rows: Iterable[Row] = (row for _, row in results)
         if file:
             with file.adding():

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from .._engine.cache import content_digest
+from .._cache.features import content_digest
 from .._errors import IQAError, warn
 from .._files import write_atomically
 from .._text import csv_line, unescape_cell

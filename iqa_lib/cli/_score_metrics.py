@@ -3,13 +3,14 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._engine.cache import content_digest
-from .._engine.extractor import get_extractor
-from .._engine.maps import LOCAL_METRICS
-from .._engine.scoring import Scorer
+from .._cache.features import content_digest
 from .._errors import IQAError
-from .._fusion.viewing import VIEWING_SIZE, viewed_shape
 from .._readers.images.ranges import DataRange
+from ..metrics import get_metric
+from ..metrics._fusion.viewing import viewed_shape
+from ..metrics._scoring.extractor import get_extractor
+from ..metrics._scoring.maps import LOCAL_METRICS
+from ..metrics._scoring.scorer import Scorer
 from ._options import choose_models, metric_of
 from ._output import joined, note
 from ._score_file import ScoreFile
@@ -54,15 +55,15 @@ def choose_metrics(
     # A score file records a digest, since two trainings can give one name.
     digests = {name: content_digest(model)[:12] for name, model in files.items() if file}
     for name in names:
-        if file and name.partition(":")[0] == "fusion" and name not in loaded:
-            loaded |= choose_models([name], _fusion_that_began(file, name), data)
+        if file and get_metric(name)._fallback_models and name not in loaded:
+            loaded |= choose_models([name], _model_that_began(file, name), data)
     return [_chosen(name, loaded.get(name), flags, digests) for name in names]
 
 
 def check_fit(metrics: list[Chosen], flags: Flags, references: bool, maps: bool) -> None:
     compared = [one.name for one in metrics if one.scorer.metric.needs_reference]
     whole = [one.name for one in metrics if one.scorer.metric.name not in LOCAL_METRICS]
-    if flags.viewing_size and not any(one.scorer.metric.name == "fusion" for one in metrics):
+    if flags.viewing_size and not any("viewing_size" in one.scorer.metric._model_options for one in metrics):
         raise IQAError("Only fusion has a viewing size. Add -m fusion, or leave --viewing-size out.")
     if maps and len(whole) == len(metrics):
         raise IQAError(f"None of these metrics has a map. Give --ref, and -m with {', '.join(LOCAL_METRICS)}.")
@@ -82,22 +83,23 @@ def _chosen(name: str, model: Any, flags: Flags, digests: dict[str, str]) -> Cho
     options: dict[str, Any] = {option: value for option, value in crops.items() if value and option in unset}
     white = f"{flags.data_range:.12g}" if isinstance(flags.data_range, float) else flags.data_range
     heeded: dict[str, Any] = {"data_range": white} | {option: str(value).lower() for option, value in options.items()}
-    if flags.viewing_size and written.metric.name == "fusion":
+    if flags.viewing_size and "viewing_size" in written.metric._model_options:
         viewed_shape((1, 1), flags.viewing_size)  # a bad value is one error, and not one for each file
         options["viewing_size"] = flags.viewing_size
     scorer = Scorer.of(name, model, **options)
-    if str(scorer.viewing_size) != str(VIEWING_SIZE):
+    if "viewing_size" in options and str(scorer.viewing_size) != str(Scorer.of(name, model).viewing_size):
         heeded["viewing_size"] = scorer.viewing_size
     return Chosen(name, scorer, heeded | {"mask": flags.mask, "model_file": digests.get(written.metric.name)})
 
 
-def _fusion_that_began(file: ScoreFile, metric: str) -> list[str]:
+def _model_that_began(file: ScoreFile, metric: str) -> list[str]:
     """The shipped model that a score file goes on with, if it has one."""
-    from ..learning._loading import FUSION_MODELS
+    from ..learning._loading import NAMED_MODELS
 
-    default, *others = FUSION_MODELS
+    key = get_metric(metric).name
+    default, *others = NAMED_MODELS[key]
     earlier = file.models_of(metric)
     if len(earlier) == 1 and earlier <= set(others):
-        note(f"{file.path}: was begun with fusion's model {min(earlier)}, and goes on with it.")
+        note(f"{file.path}: was begun with {key}'s model {min(earlier)}, and goes on with it.")
         return list(earlier)
     return [default] if default in earlier else []  # by name, so that no other model stands in for it

@@ -27,8 +27,11 @@ def train(
     scheduler: Scheduler = None,
 ) -> None:
     """Rebuild the shipped models, or train on your own database. Use the result with --model."""
-    from .. import load_database, training, use_workers
+    from .._workers.parallel import use_workers
+    from ..databases import load_database
     from ..metrics import get_metric, list_metrics
+    from ..training import fit_niqe
+    from ..training import train as train_model
 
     asked = [get_metric(name).name for name in [*(names or []), *(metric or [])]]
     asked = asked or [entry.name for entry in list_metrics() if entry.learned]
@@ -38,6 +41,6 @@ def train(
     with use_workers(workers, scheduler):
         rated = load_database(database, data) if database and not pristine else None
         for name in asked:
-            model = training.fit_niqe(pristine) if pristine else training.train(name, rated, root=data, seed=seed)
+            model = fit_niqe(pristine) if pristine else train_model(name, rated, root=data, seed=seed)
             model.save(path := out if out.suffix == ".npz" else out / f"{name}.npz")
             print(f"{path} [{model.evidence}]: {model.note}", flush=True)

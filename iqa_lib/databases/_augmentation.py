@@ -1,28 +1,32 @@
 """Enlarge a rated database with transformed scenes and new levels of distortion (Zhu et al. 2018)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import chain, product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._cache.copies import apply_step
+from .._cache.images import RECIPES, SceneStore, seed_of, store_folder
 from .._database_table import COLUMNS, make_database, rated_scores
-from .._engine.extractor import Extractor, get_extractor
-from .._engine.image_store import RECIPES, seed_of, store_folder
-from .._engine.measuring import measure
-from .._engine.picture import Picture
-from .._engine.workers import parallel_map
 from .._errors import IQAError
-from .._measurements.handles import is_handle, needs_images
+from .._measurements.measuring import measure
 from .._readers.databases.manifest import write_manifest
+from .._readers.handles import is_handle, needs_images
 from .._types import Array, ImageLike, PathLike, Pixels, Seed
-from ..images._reading import to_uint8
+from .._workers.parallel import parallel_map
+from ..images._reading import read_image, to_uint8
 from ..metrics import free_energy
 from ..metrics._metric import Metric
-from ._copies import apply_step, copy_of
+from ..metrics._scoring.extractor import Extractor, get_extractor
+from ..metrics._scoring.picture import Picture
+from ._copies import copy_of
 from ._label_curves import label_curve
+
+Transformations = Callable[[Array], Mapping[str, Array]]
 
 # The last amount that passes is used. A quarter turn always passes but changes least, so it comes first.
 _AMOUNTS = {
@@ -98,7 +102,13 @@ def search_transformations(image: ImageLike, *, tolerance: float = 0.05) -> pd.D
 
 
 def augment_database(
-    database: pd.DataFrame, out: PathLike | None = None, *, new_levels: int = 1, tolerance: float = 0.05, rng: Seed = 0
+    database: pd.DataFrame,
+    out: PathLike | None = None,
+    *,
+    new_levels: int = 1,
+    tolerance: float = 0.05,
+    transformations: Transformations | None = None,
+    rng: Seed = 0,
 ) -> pd.DataFrame:
     """The database's rated images, followed by new model-labelled ones. Each keeps the scene that it came from [1]_.
 
@@ -117,6 +127,8 @@ def augment_database(
         How many levels go between each two rated ones.
     tolerance
         The largest relative change of free energy that a transformation may cause.
+    transformations
+        In place of the paper's: a function from a reference image to its versions that keep its labels, by name.
     rng
         Seeds the noise.
 
@@ -145,13 +157,16 @@ def augment_database(
         raise IQAError("new_levels and tolerance cannot be negative.")
     if out and is_handle(database["image"].iloc[0]):
         raise needs_images(database["image"].iloc[0], f"Pixels would be written to {out}")
+    if transformations and is_handle(database["image"].iloc[0]):
+        raise needs_images(database["image"].iloc[0], "The transformations are your own")
     folder = store_folder(out, f"{name}_augmented")
     if out and (folder / "manifest.csv").exists() and b"model-labelled" not in (folder / "manifest.csv").read_bytes():
         raise IQAError(f"{folder}: holds the manifest of another database. Choose another folder.")
     rated = database[COLUMNS].assign(psnr=_psnr(list(zip(database["image"], database["reference"]))), origin="rated")
     rated["label"] = np.where(rated["evidence"] == "human", "rated by people", "model-labelled")
     seed = seed_of(rng)
-    task = partial(_augment_scene, rated=rated, folder=folder, new_levels=new_levels, tolerance=tolerance, seed=seed)
+    versions = partial(_own_versions, transformations) if transformations else partial(_papers_versions, tolerance)
+    task = partial(_augment_scene, rated=rated, folder=folder, new_levels=new_levels, versions_of=versions, seed=seed)
     scenes = parallel_map(task, list(rated["reference"].unique()), label="augmenting")
     added = pd.DataFrame(chain.from_iterable(scenes)).assign(evidence="simulated", label="model-labelled")
     augmented = make_database(
@@ -170,16 +185,37 @@ def _psnr(pairs: list) -> Array:
     return measure(pairs, [get_extractor("psnr")])[0][:, 0]
 
 
+def _papers_versions(tolerance: float, reference: str, **place: Any) -> dict[str, str]:
+    chosen = search_transformations(reference, tolerance=tolerance).query("chosen")
+    steps = [f"{kind} {amount:g}" for kind, amount in zip(chosen["transformation"], chosen["amount"])]
+    return {step: copy_of(reference, step, **place) for step in steps}
+
+
+def _own_versions(
+    transformations: Transformations, reference: str, folder: Path, scene: str, seed: int
+) -> dict[str, str]:
+    versions = transformations(read_image(reference))
+    if not isinstance(versions, Mapping):
+        raise IQAError(f"transformations gave a {type(versions).__name__}. Return a dictionary from names to images.")
+    # A file's name holds the digest of its own pixels, so an edited function never meets an older image.
+    stores = {str(name): SceneStore(folder, scene, image, seed) for name, image in versions.items()}
+    return {name: store.keep("version", store.pixels) for name, store in stores.items()}
+
+
 def _augment_scene(
-    reference: str, rated: pd.DataFrame, folder: Path, new_levels: int, tolerance: float, seed: int
+    reference: str,
+    rated: pd.DataFrame,
+    folder: Path,
+    new_levels: int,
+    versions_of: Callable[..., dict[str, str]],
+    seed: int,
 ) -> list[dict]:
     own = rated[rated["reference"] == reference]
     scene = own["scene"].iloc[0]
     copy = partial(copy_of, folder=folder, scene=scene, seed=seed)
     versions = {"none": reference}
     if own["distortion"].isin(_STRENGTHS).any():
-        for kind, amount in search_transformations(reference, tolerance=tolerance).query("chosen").to_numpy()[:, :2]:
-            versions[f"{kind} {amount:g}"] = copy(reference, f"{kind} {amount:g}")
+        versions |= versions_of(reference, folder=folder, scene=scene, seed=seed)
 
     rows = []
     for distortion, ladder in own.groupby("distortion"):

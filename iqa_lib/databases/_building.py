@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from .._cache.images import SceneStore, seed_of, store_folder
 from .._database_table import UNRATED, make_database
-from .._engine.image_store import SceneStore, seed_of, store_folder
-from .._engine.workers import parallel_map
 from .._errors import IQAError, unknown
 from .._readers.databases.manifest import read_manifest, write_manifest
 from .._readers.images.folders import find_images
 from .._types import Array, ImageLike, PathLike, Seed
+from .._workers.parallel import parallel_map
 from ..images import RENDERINGS, blur, jpeg, noise, render
 
 Pristine = PathLike | Mapping[str, ImageLike]

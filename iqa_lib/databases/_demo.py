@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from .._cache.copies import apply_step
 from .._database_table import with_scores
-from .._engine.extractor import get_extractor
-from .._engine.measuring import measure
+from .._measurements.measuring import measure
 from .._types import Seed
 from ..images import PHOTOGRAPHS, photograph
+from ..metrics._scoring.extractor import get_extractor
 from ._building import Condition, build
-from ._copies import apply_step
 
 _SHAPE = (288, 384)
 _LADDERS = {
@@ -27,7 +27,7 @@ _OBSERVER = (
     "plus Gaussian error of 3 points. No person rated these images."
 )
 _BY_STRENGTH = (
-    "Model-labelled: the score is 100, less 17 for each of the five levels of damage, plus Gaussian error of 3 points. "
+    "Model-labelled: the score is 100, less 17 for each level of distortion, plus Gaussian error of 3 points. "
     "No person rated these images."
 )
 

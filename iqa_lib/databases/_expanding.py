@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from .._cache.images import SceneStore, seed_of, store_folder
 from .._database_table import UNRATED, make_database
-from .._engine.image_store import SceneStore, seed_of, store_folder
-from .._engine.workers import parallel_map
 from .._errors import IQAError
 from .._types import PathLike, Seed
+from .._workers.parallel import parallel_map
 from ..images import calibration_images
 
 

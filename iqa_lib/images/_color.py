@@ -27,7 +27,7 @@ def channel_pairs(a: Pixels, b: Pixels) -> list[tuple[Pixels, Pixels]]:
 
 
 def mix_channels(pixels: Pixels, weights: Array | tuple[float, ...], offset: float = 0, rounded: bool = False) -> Array:
-    """A weighted sum of R, G and B: as float64, or ``rounded`` to uint8."""
+    """``pixels @ weights + offset``, compiled: as float64, or ``rounded`` to uint8."""
     mixed = np.empty(pixels.shape[:2], np.uint8 if rounded else np.float64)
     mix(as_rgb(pixels).ravel(), tuple(map(float, weights)), float(offset + rounded / 2), mixed.ravel())
     return mixed

@@ -1,9 +1,12 @@
 """How badly each pixel's block is predicted by the blocks around it."""
 
+from itertools import product
+
 import numpy as np
+import scipy  # loads each part on first use
 
 from .._errors import IQAError, unknown
-from .._kernels.block_matching import least_block_sums
+from .._kernels.block_matching import least_block_errors
 from .._kernels.filters import pad
 from .._types import Grey, ImageLike
 from ._color import grey
@@ -17,7 +20,10 @@ def dissimilarity_map(
 
     It is small on flat areas, edges and regular patterns, and large on noise and irregular texture [1]_.
     No authors' code was available: the block's own 3x3 surroundings are left out as in the paper, and the
-    options below are our conventions. Colour is converted to grey.
+    options below are our conventions.
+
+    A colour image is turned to grey first, as by MATLAB's ``rgb2gray``: 0.299 R + 0.587 G + 0.114 B, rounded for
+    8-bit input.
 
     Parameters
     ----------
@@ -52,13 +58,24 @@ def dissimilarity_map(
         raise IQAError(f"reach is {reach}, which leaves no block to compare with. Give 2 or more.")
     if border not in ("mirror", "replicate", "zero"):
         raise unknown("border", border, ["mirror", "replicate", "zero"])
-    errors = block_errors(grey(load_pixels(image, data_range=data_range)), reach, border)
-    return np.sqrt(errors) if root else errors
+    plane = grey(load_pixels(image, data_range=data_range))
+    D = least_block_errors(plane, reach, border)  # plain_dissimilarity, compiled
+    return np.sqrt(D) if root else D
 
 
-def block_errors(plane: Grey, reach: int = 10, border: str = "mirror") -> Grey:
-    # A block's sum of squared 8-bit differences is below 2**24, so float32 holds it exactly.
-    eight_bit = np.array_equal(plane, np.clip(plane, 0, 255).astype(np.uint8))
-    padded = pad(plane.astype(np.float32 if eight_bit else np.float64), reach + 2, border)
-    least = least_block_sums(padded.ravel(), padded.shape[1], reach).reshape(padded.shape)
-    return np.divide(least[reach : -reach - 4, reach : -reach - 4], 25, dtype=np.float64)
+def plain_dissimilarity(A: Grey, reach: int = 10, border: str = "mirror") -> Grey:
+    """The definition: D(i, j) is the least, over the offsets, of the mean squared difference of two 5x5 blocks."""
+    height, width = A.shape
+    padded = pad(A, reach + 2, border)
+
+    def moved(down: int, across: int) -> Grey:
+        """The image at an offset, with the rim of two pixels that its outermost blocks need."""
+        top, left = reach + down, reach + across
+        return padded[top : top + height + 4, left : left + width + 4]
+
+    D = np.full(A.shape, np.inf)
+    for down, across in product(range(-reach, reach + 1), repeat=2):
+        if max(abs(down), abs(across)) >= 2:  # the nearest 3x3 would match almost any block
+            errors = scipy.ndimage.uniform_filter((moved(0, 0) - moved(down, across)) ** 2, 5)
+            np.minimum(D, errors[2:-2, 2:-2], out=D)
+    return D

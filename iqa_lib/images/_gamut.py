@@ -38,7 +38,21 @@ class Gamut:
     def reach(self, start: Array, direction: Array) -> Array:
         """How far each (3, n) ray runs before it first leaves the gamut, to 0.05 ΔE."""
         rows = tuple(map(float, np.column_stack([self.to_cube, self.origin]).ravel()))
-        return first_exit(np.ascontiguousarray(start), np.ascontiguousarray(direction), rows)
+        return first_exit(np.ascontiguousarray(start), np.ascontiguousarray(direction), rows)  # plain_reach, compiled
+
+    def plain_reach(self, start: Array, direction: Array, step: float = 3.0, halvings: int = 5) -> Array:
+        """The definition. Near yellow the gamut is not convex, so a ray marches to its first exit before bisecting."""
+        distance = np.zeros(start.shape[1])
+        marching = np.flatnonzero(direction.any(axis=0))
+        while len(marching):
+            ahead = start[:, marching] + (distance[marching] + step) * direction[:, marching]
+            marching = marching[self.contains(ahead)]
+            distance[marching] += step
+        for _ in range(halvings):
+            step /= 2
+            distance += step * self.contains(start + (distance + step) * direction)
+        # The exit lies within the last step. A colour that could not move is on the boundary already.
+        return np.where(distance > 0, distance + step / 2, 0)
 
 
 def rays(lab: Array, attribute: str) -> tuple[Array, Array]:

@@ -3,19 +3,18 @@
 import numpy as np
 import scipy  # loads each part on first use
 
+from .._kernels.strips import map_pixels
 from .._types import Array
 from ._display import KNEE, xyz_to_lab
 from ._gamut import Gamut
 
 _OPPONENTS = np.array([[0, 116, 0], [500, -500, 0], [0, 200, -200]])  # L*, a* and b* from the three cube roots
-_RUN = 8192  # colours moved at a time, in cache
 
 
 def clip_to_nearest(lab: Array, target: Gamut) -> Array:
     """Move each colour outside the target to the colour inside at the least ΔE."""
     mapped, outside = lab.copy(), np.flatnonzero(~target.contains(lab))
-    for run in np.array_split(outside, len(outside) // _RUN + 1):
-        mapped[:, run] = _nearest_inside(lab.take(run, axis=1), target)
+    mapped[:, outside] = map_pixels(lambda places: _nearest_inside(lab.take(places, axis=1), target), outside)
     return mapped
 
 

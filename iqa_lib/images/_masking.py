@@ -6,9 +6,9 @@ import numpy as np
 import scipy  # loads each part on first use
 
 from .._errors import IQAError
+from .._kernels.block_matching import least_block_errors
 from .._types import Array, ImageLike, Pixels, Seed
 from ._color import from_ycbcr, grey, to_ycbcr
-from ._dissimilarity import block_errors
 from ._reading import load_pixels, to_uint8
 
 _LEVELS = 20
@@ -19,8 +19,10 @@ def _components(pixels: Pixels) -> Array:
 
 
 def _masking(components: Array) -> Array:
-    errors = np.stack([block_errors(np.rint(plane)) for plane in np.moveaxis(components, -1, 0)], axis=-1)
-    return scipy.ndimage.minimum_filter(errors, size=(5, 5, 1)) / 4 + 3
+    """Eq. 1. The dissimilarity D is defined in _dissimilarity.py."""
+    planes = np.moveaxis(components, -1, 0)
+    D = np.stack([least_block_errors(np.rint(A), reach=10, border="mirror") for A in planes], axis=-1)
+    return scipy.ndimage.minimum_filter(D, size=(5, 5, 1)) / 4 + 3
 
 
 def masking_map(image: ImageLike) -> Array:
@@ -124,6 +126,9 @@ def calibration_images(image: ImageLike, *, rng: Seed = None) -> Iterator[Array]
 
 def local_variance(image: ImageLike) -> Array:
     """The variance of the grey image in a 5x5 window around each pixel: the rival of the dissimilarity.
+
+    A colour image is turned to grey first, as by MATLAB's ``rgb2gray``: 0.299 R + 0.587 G + 0.114 B, rounded for
+    8-bit input.
 
     Parameters
     ----------

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .._readers.model_files import estimator_class
 from ._loading import load_model
 from ._model import Model
+from ._model_files import estimator_class
 
 if TYPE_CHECKING:
     from ._linear_combination import LinearCombination

@@ -7,10 +7,10 @@ import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine.workers import parallel_map
 from .._errors import IQAError
 from .._kernels.logistic_fit import logistic_correlations
 from .._types import Array, Seed
+from .._workers.parallel import parallel_map
 from ._checks import checked_features, checked_pair
 from ._mapping import LogisticMapping
 from ._swarm import maximise

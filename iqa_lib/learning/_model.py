@@ -4,8 +4,8 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from .._readers.model_files import read_fields, write_fields
 from .._types import PathLike
+from ._model_files import read_fields, write_fields
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Model:
     name
         What output calls it.
     inputs
-        The metrics, with their options, whose features are joined into the estimator's input.
+        The metrics with their options, or a user's functions, whose features are joined into the estimator's input.
     estimator
         Its ``predict`` turns rows of those features into scores.
     higher_is_better
@@ -41,7 +41,7 @@ class Model:
 
     metric: str
     name: str
-    inputs: tuple[str, ...]
+    inputs: tuple[Any, ...]
     estimator: Any
     higher_is_better: bool
     trained_on: tuple[str, ...]

@@ -1,23 +1,15 @@
 """NIQE's model: a Gaussian of the patches of pristine images."""
 
-from typing import Self
-
 import numpy as np
-from sklearn.base import BaseEstimator
 
-from .._errors import IQAError
 from .._types import Array
-from ..metrics._niqe import patch_gaussian
 
 
-class PristineGaussian(BaseEstimator):
-    """Fitted on rows of patch features. Predicts from an image's mean features and flattened covariance."""
+class PristineGaussian:
+    """Predicts from an image's mean features and their flattened covariance."""
 
-    def fit(self, X: Array, y: None = None) -> Self:
-        if len(X) <= X.shape[1]:
-            raise IQAError(f"The images hold {len(X)} sharp patches, and NIQE needs over 36. Give more or larger ones.")
-        self.mean_, self.covariance_ = patch_gaussian(X)
-        return self
+    mean_: Array
+    covariance_: Array
 
     def predict(self, X: Array) -> Array:
         size = len(self.mean_)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, pdist, squareform
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
@@ -29,7 +29,7 @@ class RadialMachine(BaseEstimator):
         self.scale_ = np.divide(2, high - low, out=np.zeros_like(low), where=high > low)
         self.offset_ = -(low + high) / 2 * self.scale_
         X = X * self.scale_ + self.offset_
-        distances = cdist(X, X, "sqeuclidean") / X.shape[1]
+        distances = squareform(pdist(X, "sqeuclidean") / X.shape[1])
         gamma, self.C_, held_out = self._choose_settings(distances, y, groups)
         coefficients, self.intercept_ = self._solve(np.exp(-gamma * distances), y, self.C_)
         used = coefficients.any(axis=1)

@@ -6,11 +6,12 @@ same classes and no model needs pickling.
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from sklearn import config_context
 from sklearn.base import ClassifierMixin, RegressorMixin
-from sklearn.svm import _libsvm
+from sklearn.svm import SVC, SVR, NuSVR
 
 from .._types import Array
 from ._checks import checked_features
@@ -18,19 +19,12 @@ from ._probabilities import couple_pairs, fit_sigmoid
 from ._radial_machine import RadialMachine, Settings
 
 _TOLERANCE = 0.02  # of the margin, or of the scores' deviation: far below the scores' own error
-_C_SVC, _EPSILON_SVR, _NU_SVR = 0, 3, 4  # LIBSVM's numbers for its machines
 
 
-def _train(K: Array, y: Array, kind: int, **settings: float) -> tuple[Array, Array, Array, Array]:
-    """LIBSVM's support rows, their number in each class, their coefficients and the intercepts.
-
-    This is the call that SVC, SVR and NuSVR make. Their checks of the input take several times as long as a fit
-    to a few hundred images. The tests hold the two ways to the same result.
-    """
-    _libsvm.set_verbosity_wrap(0)
-    fitted = _libsvm.fit(K, y.astype(float), kind, "precomputed", tol=_TOLERANCE, **settings)
-    support, _, class_sizes, coefficients, intercepts, *_ = fitted
-    return support, class_sizes, coefficients.T, intercepts
+def _train(machine: type, K: Array, y: Array, **settings: float) -> Any:
+    """A scikit-learn machine, fitted on the kernel matrix that all settings of C share."""
+    with config_context(assume_finite=True, skip_parameter_validation=True):  # both were checked already
+        return machine(kernel="precomputed", tol=_TOLERANCE, **settings).fit(K, y)
 
 
 class SupportVectorRegressor(RegressorMixin, RadialMachine):
@@ -82,13 +76,10 @@ class SupportVectorRegressor(RegressorMixin, RadialMachine):
         return self._decisions(X)[:, 0]
 
     def _solve(self, K: Array, y: Array, C: float) -> tuple[Array, Array]:
-        if self.nu is None:
-            support, _, weights, intercept = _train(K, y, _EPSILON_SVR, C=C, epsilon=0.1)
-        else:
-            support, _, weights, intercept = _train(K, y, _NU_SVR, C=C, nu=self.nu)
+        svr = _train(SVR, K, y, C=C, epsilon=0.1) if self.nu is None else _train(NuSVR, K, y, C=C, nu=self.nu)
         coefficients = np.zeros((len(y), 1))
-        coefficients[support] = weights
-        return coefficients, intercept
+        coefficients[svr.support_] = svr.dual_coef_.T
+        return coefficients, svr.intercept_
 
     def _loss(self, outputs: Array, y: Array) -> float:
         return float(np.nansum((outputs[:, 0] - y) ** 2))
@@ -160,8 +151,10 @@ class SupportVectorClassifier(ClassifierMixin, RadialMachine):
         coefficients, intercepts = np.zeros((len(y), len(pairs))), np.zeros(len(pairs))
         if y.min() < y.max():
             columns = [pairs.index(pair) for pair in combinations(np.unique(y), 2)]
-            support, class_sizes, packed, intercepts[columns] = _train(K, y, _C_SVC, C=C)
-            coefficients[support[:, None], columns] = pair_coefficients(packed, class_sizes)
+            svc = _train(SVC, K, y, C=C)
+            sign = -1 if len(columns) == 1 else 1  # of two classes, scikit-learn makes the second one positive
+            coefficients[svc.support_[:, None], columns] = sign * pair_coefficients(svc.dual_coef_.T, svc.n_support_)
+            intercepts[columns] = sign * svc.intercept_
         return coefficients, intercepts
 
     def _loss(self, outputs: Array, y: Array) -> float:

@@ -15,6 +15,9 @@ def biqi_features(image: Grey, *, wavelet: str = "db9") -> Array:
 
     Each subband of a three-level wavelet transform is fitted by a generalised Gaussian (section 2 of [2]_).
 
+    A colour image is turned to grey first, as by MATLAB's ``rgb2gray``: 0.299 R + 0.587 G + 0.114 B, rounded for
+    8-bit input. The option ``luma`` chooses another conversion.
+
     Parameters
     ----------
     image
@@ -48,10 +51,13 @@ def biqi_features(image: Grey, *, wavelet: str = "db9") -> Array:
 def wavelet_subbands(image: ImageLike, *, wavelet: str = "db9") -> dict[str, Array]:
     """The nine subbands that BIQI fits, by name: orientation H, V or D, and level 1 (finest) to 3.
 
+    A colour image is turned to grey first, as by MATLAB's ``rgb2gray``: 0.299 R + 0.587 G + 0.114 B, rounded for
+    8-bit input.
+
     Parameters
     ----------
     image
-        A file or an array. Colour is made grey.
+        A file or an array.
     wavelet
         PyWavelets' name of a discrete wavelet.
 

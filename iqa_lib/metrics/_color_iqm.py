@@ -1,9 +1,16 @@
 """The eight colour and spatial attributes of Xu et al."""
 
+from collections.abc import Callable
+from functools import partial
+from itertools import product
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .._errors import IQAError
-from .._kernels.filters import SOBEL, filter_valid, gradient_magnitude
+from .._kernels.filters import SOBEL, gradient_magnitude
+from .._kernels.local_contrast import neighbour_differences, window_deviations
+from .._kernels.strips import map_pixels
 from .._readers.images.pixels import name_of
 from .._types import Array, Grey, ImageLike, Pixels
 from ..images._display import SRGB, Display, lab_planes
@@ -11,7 +18,6 @@ from ..images._gamut import Gamut, rays
 from ..images._reading import load_pixels
 
 _NAMES = ("C", "CC5", "CS9", "Cr", "Clr", "GC", "LC", "S")
-_STRIP_PIXELS = 16384  # colours converted and traced at a time, in cache
 
 
 def color_attributes(image: ImageLike, *, display: Display = SRGB) -> dict[str, float]:
@@ -55,44 +61,59 @@ def color_attributes(image: ImageLike, *, display: Display = SRGB) -> dict[str, 
 
 
 def color_iqm_features(image: Pixels, *, display: Display = SRGB) -> Array:
-    """8 features: C, CC5, CS9, Cr, Clr, GC, LC and S, as :func:`color_attributes` defines them."""
-    height, width = image.shape[:2]
-    lab, chroma = np.empty((3, height, width)), np.empty((height, width))
-    gamut, ratios, rows = Gamut.of(display), np.zeros(2), max(1, _STRIP_PIXELS // width)
-    for top in range(0, height, rows):
-        strip = lab[:, top : top + rows] = lab_planes(image[top : top + rows], display)
-        colours = strip.reshape(3, -1)
-        for k, attribute in enumerate(("clarity", "chroma")):
-            length, direction = rays(colours, attribute)
-            ratios[k] += np.sum(length / np.maximum(length + gamut.reach(colours, direction), 1e-12))
-        chroma[top : top + rows] = length.reshape(-1, width)
-    clarity_ratio, chroma_ratio = ratios / chroma.size
+    """8 features: C, CC5, CS9, Cr, Clr, GC, LC and S, as :func:`color_attributes` defines them.
+
+    Colour is kept: the image is turned to CIELAB as the ``display`` shows it. A grey image has no chroma.
+    """
+    # These are the steps of plain_color_iqm_features, with kernels for the gamut, the windows and the neighbours.
+    planes = map_pixels(partial(_of_each_pixel, display=display, reach=Gamut.of(display).reach), image)
+    lab, (chroma, chroma_ratio, clarity_ratio) = planes[:3], planes[3:]
     L = lab[0]
-    ordered, tenth = np.sort(L, axis=None), L.size // 10
-    global_contrast = (ordered[-tenth:].mean() - ordered[:tenth].mean()) / 100
-    contrasts = _deviation(chroma, 5).mean(), _edge_contrast(L)
-    differences = _neighbour_differences(lab)
-    return np.array([chroma.mean(), *contrasts, chroma_ratio, clarity_ratio, global_contrast, *differences])
+    CC5 = window_deviations(chroma, 5).mean()
+    edges = _edges(L)
+    CS9 = window_deviations(L, 9, edges).mean() if edges.any() else 0.0
+    LC, S = neighbour_differences(lab)
+    return np.array([chroma.mean(), CC5, CS9, chroma_ratio.mean(), clarity_ratio.mean(), _global_contrast(L), LC, S])
 
 
-def _deviation(plane: Grey, size: int, where: Array | slice = slice(None)) -> Array:
-    centred, box = plane - plane[0, 0], (1 / size,) * size
-    variance = filter_valid(centred * centred, box)[where] - filter_valid(centred, box)[where] ** 2
-    return np.sqrt(np.maximum(variance, 0) * (size**2 / (size**2 - 1)))
+def plain_color_iqm_features(image: Pixels, display: Display = SRGB) -> Array:
+    """The definition of the attributes of Eq. 11."""
+    planes = _of_each_pixel(image, display, Gamut.of(display).plain_reach)
+    lab, (chroma, chroma_ratio, clarity_ratio) = planes[:3], planes[3:]
+    L = lab[0]
+    CC5 = sliding_window_view(chroma, (5, 5)).std(axis=(2, 3), ddof=1).mean()
+    on_edges = sliding_window_view(L, (9, 9))[_edges(L)]
+    CS9 = on_edges.std(axis=(1, 2), ddof=1).mean() if len(on_edges) else 0.0
+
+    # Eq. 15-17. A neighbour outside the image is NaN, and does not count.
+    padded = np.pad(lab, [(0, 0), (2, 2), (2, 2)], constant_values=np.nan)
+    delta_L, delta_E = [], []
+    for offset in product(range(-2, 3), repeat=2):
+        if offset != (0, 0):
+            difference = lab - np.roll(padded, offset, axis=(1, 2))[:, 2:-2, 2:-2]
+            delta_L.append(np.nanmean(np.abs(difference[0])))
+            delta_E.append(np.nanmean(np.linalg.norm(difference, axis=0)))
+    LC, S = np.mean(delta_L), np.mean(delta_E)
+    return np.array([chroma.mean(), CC5, CS9, chroma_ratio.mean(), clarity_ratio.mean(), _global_contrast(L), LC, S])
 
 
-def _edge_contrast(L: Grey) -> float:
+def _of_each_pixel(image: Pixels, display: Display, reach: Callable[[Array, Array], Array]) -> Array:
+    """Six planes: L*, a*, b*, chroma, and chroma and clarity over those at the gamut's boundary (Eq. 13 and 12)."""
+    colours = lab_planes(image, display).reshape(3, -1)
+    chroma, direction = rays(colours, "chroma")
+    chroma_ratio = chroma / np.maximum(chroma + reach(colours, direction), 1e-12)
+    clarity, direction = rays(colours, "clarity")
+    clarity_ratio = clarity / np.maximum(clarity + reach(colours, direction), 1e-12)
+    return np.vstack([colours, chroma, chroma_ratio, clarity_ratio]).reshape(6, *image.shape[:2])
+
+
+def _edges(L: Grey) -> Array:
+    """Which of the 9x9 windows that fit have an edge at their centre."""
     power = gradient_magnitude(L, SOBEL, "replicate") ** 2
-    edges = (power > 4 * power.mean())[4:-4, 4:-4]
-    return float(_deviation(L, 9, edges).mean()) if edges.any() else 0.0
+    return (power > 4 * power.mean())[4:-4, 4:-4]
 
 
-def _neighbour_differences(lab: Array) -> Array:
-    """Mean |ΔL| and mean ΔE over the 24 offsets. Opposite offsets give the same pairs, so 12 do."""
-    _, height, width = lab.shape
-    means = []
-    for down, across in [(y, x) for y in range(3) for x in range(-2, 3) if (y, x) > (0, 0)]:
-        left, right = max(0, -across), max(0, across)
-        delta = lab[:, : height - down, left : width - right] - lab[:, down:, right : width - left]
-        means.append((np.abs(delta[0]).mean(), np.sqrt(np.einsum("kij,kij->ij", delta, delta)).mean()))
-    return np.mean(means, axis=0)
+def _global_contrast(L: Grey) -> float:
+    """Eq. 14: the mean of the lightest tenth less that of the darkest, over 100."""
+    ordered, tenth = np.sort(L, axis=None), L.size // 10
+    return (ordered[-tenth:].mean() - ordered[:tenth].mean()) / 100

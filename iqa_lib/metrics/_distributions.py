@@ -33,6 +33,7 @@ def _nearest_shape(rising: Array, target: Array) -> Array:
 
 
 def ggd_shape(mean_square: Array | float, mean_absolute: Array | float) -> Array:
+    """The shape α for which Γ(1/α) Γ(3/α) / Γ(2/α)² is nearest to E[x²] / E[|x|]²."""
     with np.errstate(invalid="ignore", divide="ignore"):
         return _nearest_shape(_ratios()[0], -np.divide(mean_square, np.square(mean_absolute)))
 
@@ -85,10 +86,17 @@ class AsymmetricFit(NamedTuple):
     beta_right: Array
 
 
+def side_sums(x: Array) -> Array:
+    """All that an asymmetric fit needs of its samples. Zeros belong to neither side."""
+    left, right = x[x < 0], x[x > 0]
+    return np.array([np.abs(x).sum(), np.sum(left**2), np.sum(right**2), left.size, right.size])
+
+
 def fit_aggd(sums: Array, count: Array | int) -> AsymmetricFit:
     """Fit asymmetric generalised Gaussians. A side without samples gives NaN and the shape 0.2.
 
-    The last axis of ``sums`` holds Σ|x|, Σx² over x < 0, Σx² over x > 0, and the number of samples on each side.
+    The last axis of ``sums`` holds the ``side_sums`` of ``count`` samples. With g = σ_left / σ_right, the shape α is
+    that for which Γ(2/α)² / (Γ(1/α) Γ(3/α)) is nearest to R = E[|x|]² / E[x²] (g³ + 1)(g + 1) / (g² + 1)².
     """
     absolute, square_left, square_right, count_left, count_right = (sums[..., k] for k in range(5))
     with np.errstate(invalid="ignore", divide="ignore"):

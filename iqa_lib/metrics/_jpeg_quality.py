@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._kernels.filters import strips
+from .._kernels.strips import mean_over_rows
 from .._types import Array, Grey
 
 _ORIGINAL = (-245.8909, 261.9373, -0.02398886, 0.01601664, 0.00642859)
@@ -12,12 +12,15 @@ _REFITTED = (-927.4240, 850.8986, 0.02354451, 0.01287548, -0.0341479)
 def jpeg_quality(image: Grey) -> float:
     """Quality from about 1 to 10: α + β B^γ1 A^γ2 Z^γ3, from blockiness, activity and zero crossings.
 
-    With d the differences between neighbours in a row, B is the mean |d| across the borders of the 8×8 blocks,
-    A = (8 mean |d| - B) / 7, and Z is the share of neighbouring differences that have opposite signs. Each is
+    With d the differences between neighbours in a row, B is the mean ``|d|`` across the borders of the 8×8 blocks,
+    ``A = (8 mean |d| - B) / 7``, and Z is the share of neighbouring differences that have opposite signs. Each is
     averaged with its value down the columns. The constants of [1]_ are α = -245.9, β = 261.9, γ1 = -0.0240,
     γ2 = 0.0160 and γ3 = 0.0064.
 
     Where the release would take a power of zero or less, we count one grey level in the whole image instead.
+
+    A colour image is turned to grey first, as by MATLAB's ``rgb2gray``: 0.299 R + 0.587 G + 0.114 B, rounded for
+    8-bit input. The option ``luma`` chooses another conversion.
 
     Parameters
     ----------
@@ -27,7 +30,7 @@ def jpeg_quality(image: Grey) -> float:
     Returns
     -------
     float
-        Higher is better. It means little for damage other than JPEG's.
+        Higher is better. It means little for distortions other than JPEG's.
 
     References
     ----------
@@ -51,8 +54,7 @@ def jpeg_quality_refitted(image: Grey) -> float:
 
 def jpeg_features(image: Grey) -> Array:
     """Blockiness B, activity A and the zero-crossing rate Z, each averaged over both directions."""
-    means = [sum(len(part) * _along_rows(part) for part in strips(rows)) / len(rows) for rows in (image, image.T)]
-    return np.mean(means, axis=0)
+    return (mean_over_rows(_along_rows, image) + mean_over_rows(_along_rows, image.T)) / 2
 
 
 def _power_law(image: Grey, constants: tuple[float, ...]) -> float:

@@ -4,7 +4,9 @@ import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
+
+MetricLike: TypeAlias = str | Callable[..., Any]  # a name, or a user's function
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Metric:
     learned
         Whether a trained model turns its features into the score.
     version
-        Part of the feature cache's key; it rises whenever the values change. None turns caching off.
+        Part of the feature cache's key; it rises whenever the values change. A user's function needs none.
     """
 
     name: str
@@ -34,6 +36,14 @@ class Metric:
     color: bool = False
     version: int | None = 1
     _takes_bytes: bool = field(default=False, repr=False)  # 8-bit grey stays uint8, and is not made float64
+    _makes_own_grey: bool = field(default=False, repr=False)  # it takes colour, but uses luma unless color=True
+    _is_users: bool = field(default=False, repr=False)  # its function can read variables that change
+    _direction_is_assumed: bool = field(default=False, repr=False)
+    _input_of: str = field(default="", repr=False)  # the metric whose models read it, which messages name instead
+    _network: Any = field(default=None, repr=False)  # whose pretrained weights it runs
+    _model_options: tuple[str, ...] = field(default=(), repr=False)  # passed on to the inputs of its model
+    _fallback_models: tuple[str, ...] = field(default=(), repr=False)  # if the default's network cannot be had
+    _stored_as_scores: bool = field(default=False, repr=False)  # its features would take too much room
 
     @property
     def description(self) -> str:
@@ -47,7 +57,10 @@ class Metric:
 
     @cached_property
     def _own_options(self) -> Mapping[str, Any]:
-        parameters = inspect.signature(self._function).parameters.values()
+        try:
+            parameters = inspect.signature(self._function).parameters.values()
+        except ValueError:  # some compiled functions have no signature
+            return {}
         return {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
 
     @cached_property

@@ -1,12 +1,11 @@
 """Multi-scale structural similarity."""
 
-import math
-
 import numpy as np
 
 from .._errors import unknown
-from .._kernels.filters import filter_and_halve, filter_valid, pad, strips
-from .._types import Grey
+from .._kernels.filters import Taps, filter_and_halve, filter_valid, pad
+from .._kernels.strips import sum_over_windows
+from .._types import Array, Grey
 from ..images._resizing import box_reduce
 from ._ssim import C1, WINDOW, contrast_and_structure, mean_similarity, similarity
 
@@ -23,6 +22,9 @@ def ms_ssim(image: Grey, reference: Grey, *, variant: str = "wavelet") -> float:
     it gives TID2013's published values. "box" halves by 2x2 means and averages the factors' product, as most
     packages do. A negative mean, which has no real power, counts as 0.
 
+    Colour images are turned to grey first, as by MATLAB's ``rgb2gray``: 0.299 R + 0.587 G + 0.114 B, rounded for
+    8-bit input. The option ``luma`` chooses another conversion.
+
     References
     ----------
     .. [1] Z. Wang, E. P. Simoncelli, A. C. Bovik, "Multiscale Structural Similarity for Image Quality Assessment",
@@ -31,12 +33,12 @@ def ms_ssim(image: Grey, reference: Grey, *, variant: str = "wavelet") -> float:
     if variant not in ("wavelet", "box"):
         raise unknown("variant", variant, ["wavelet", "box"])
     halve, term = (_halve_by_wavelet, _product_of_means) if variant == "wavelet" else (_halve_by_box, mean_similarity)
-    terms = []
-    for scale, exponent in enumerate(_EXPONENTS):
-        if scale:
+    score = 1.0
+    for scale, exponent in enumerate(_EXPONENTS, start=1):
+        if scale > 1:
             image, reference = halve(image), halve(reference)
-        terms.append(max(term(image, reference, scale == 4), 0) ** exponent)
-    return math.prod(terms)
+        score *= max(term(image, reference, with_luminance=scale == 5), 0) ** exponent
+    return score
 
 
 def _halve_by_wavelet(plane: Grey) -> Grey:
@@ -48,7 +50,12 @@ def _halve_by_box(plane: Grey) -> Grey:
 
 
 def _product_of_means(a: Grey, b: Grey, with_luminance: bool) -> float:
-    parts = (contrast_and_structure(x, y, WINDOW) for x, y in zip(strips(a, 10), strips(b, 10)))
-    contrast, structure, count = np.sum([(c.sum(), s.sum(), c.size) for c, s in parts], axis=0)
+    """mean(l) mean(c) mean(s), for the maps of luminance, contrast and structure."""
+    contrast, structure, count = sum_over_windows(_summed_factors, a, b, window=WINDOW)
     luminance = similarity(filter_valid(a, WINDOW), filter_valid(b, WINDOW), C1).mean() if with_luminance else 1
     return float(luminance * (contrast / count) * (structure / count))
+
+
+def _summed_factors(a: Grey, b: Grey, window: Taps) -> Array:
+    c, s = contrast_and_structure(a, b, window)
+    return np.array([c.sum(), s.sum(), c.size])

@@ -37,28 +37,34 @@ def nferm_features(image: Grey) -> Array:
 
     The last twelve jump where the free energy crosses 5 bits.
 
+    A colour image is turned to grey first, as by MATLAB's ``rgb2gray``: 0.299 R + 0.587 G + 0.114 B, rounded for
+    8-bit input. The option ``luma`` chooses another conversion.
+
     References
     ----------
     .. [1] K. Gu, G. Zhai, X. Yang, W. Zhang, "Using Free Energy Principle for Blind Image Quality Assessment",
        IEEE TMM 17(1), 2015.
     """
-    prediction = autoregressive_prediction(image)
+    prediction = autoregressive_prediction(image)  # plain_prediction of _free_energy.py, compiled
     F = residual_entropy(image - prediction)
+    naturalness = brisque_features(image)[[0, 1, 18, 19]]  # the shape and variance of MSCN, at two scales
+    S = _structural_degradation(box_reduce(image, 2, "mirror"))
+    if F > 5:
+        S = -S
+    slopes, intercepts = _LINES.T
+    return np.concatenate([naturalness, _comparisons(image, prediction), [F], slopes * S + intercepts - F])
+
+
+def _comparisons(image: Grey, prediction: Grey) -> list[float]:
+    """Features 5 to 10: PSNR, three means from FSIM, and SSIM's contrast and structure."""
     factor = viewing_factor(image)
     fidelity = psnr(box_reduce(image, factor, "mirror"), box_reduce(prediction, factor, "mirror"))
-    gradient, phase, weight = feature_similarity(
+    S_G, S_PC, PC_m = feature_similarity(
         box_reduce(image, factor, "zero"), box_reduce(prediction, factor, "zero"), np.float64
     )
     contrast, structure = contrast_and_structure(prediction, image, WINDOW)
-    degradation = _structural_degradation(box_reduce(image, 2, "mirror")) * (-1 if F > 5 else 1)
-    return np.concatenate(
-        [
-            brisque_features(image)[[0, 1, 18, 19]],
-            [min(fidelity, 1000), weight.mean(), gradient.mean(), weighted_mean(gradient * phase, weight)],
-            [contrast.mean(), structure.mean(), F],
-            _LINES[:, 0] * degradation + _LINES[:, 1] - F,
-        ]
-    )
+    fsim = weighted_mean(S_G * S_PC, PC_m)
+    return [min(fidelity, 1000), PC_m.mean(), S_G.mean(), fsim, contrast.mean(), structure.mean()]
 
 
 def _structural_degradation(J: Grey) -> Array:
@@ -66,10 +72,13 @@ def _structural_degradation(J: Grey) -> Array:
     rims, cores = [], []
     for size in 11, 7, 3:
         window, h = gaussian_taps(size, 1.5), size // 2
-        mu, Y = filter_valid(J, window), J[h:-h, h:-h].copy()
-        core = np.logical_and.outer(*(np.isin(np.arange(2 * h, n - 2 * h) % 4, (1, 2)) for n in J.shape))
-        spreads = (np.sqrt(np.maximum(squares - mu**2, 0)) for squares in (filter_valid(J**2, window), Y**2))
-        for a, b in (Y, mu), spreads:
+        # Each pixel and its spread are compared with the mean and the spread of its window.
+        Y, mu = J[h:-h, h:-h].copy(), filter_valid(J, window)
+        sigma = np.sqrt(np.maximum(filter_valid(J**2, window) - mu**2, 0))
+        sigma_Y = np.sqrt(np.maximum(Y**2 - mu**2, 0))
+        core_rows, core_columns = (np.isin(np.arange(2 * h, n - 2 * h) % 4, (1, 2)) for n in J.shape)
+        core = np.logical_and.outer(core_rows, core_columns)
+        for a, b in [(Y, mu), (sigma, sigma_Y)]:
             _, structure = contrast_and_structure(a, b, window)
             rims.append(structure[~core].mean())
             cores.append(structure[core].mean())

@@ -3,11 +3,11 @@
 import numpy as np
 
 from .._errors import IQAError
-from .._kernels.filters import filter_valid, gaussian_taps, pad
 from .._kernels.mscn import patch_sums
 from .._types import Array, Pixels
 from ..images._resizing import resize
-from ._distributions import fit_aggd
+from ._brisque import neighbour_products, normalised_luminance
+from ._distributions import fit_aggd, side_sums
 
 _PATCH = 96
 
@@ -15,8 +15,12 @@ _PATCH = 96
 def niqe_features(image: Pixels, *, covariance: bool = False) -> Array:
     """The mean of 36 features over the image's 96x96 patches, followed on request by their flattened covariance.
 
-    The image must hold two patches. Flat areas are stabilised as in BRISQUE; a wholly flat patch has no fit
-    and is left out of the covariance.
+    The score is √((ν₀ - ν)ᵀ ((Σ₀ + Σ) / 2)⁻¹ (ν₀ - ν)), for that mean ν and covariance Σ, and a model's ν₀ and Σ₀ of
+    pristine images. The image must hold two patches. Flat areas are stabilised as in BRISQUE; a wholly flat patch
+    has no fit and is left out of the covariance.
+
+    A colour image is turned to grey first, as by MATLAB's ``rgb2gray``: 0.299 R + 0.587 G + 0.114 B, rounded for
+    8-bit input. The option ``luma`` chooses another conversion.
 
     References
     ----------
@@ -30,9 +34,8 @@ def niqe_features(image: Pixels, *, covariance: bool = False) -> Array:
 def sharp_patch_features(image: Pixels) -> Array:
     """The features of the patches whose local deviation exceeds 0.75 of the image's largest."""
     cropped = _cropped(image)
-    padded, window = pad(cropped.astype(float), 3, "replicate"), gaussian_taps(7, 7 / 6)
-    sigma = np.sqrt(np.abs(filter_valid(padded**2, window) - filter_valid(padded, window) ** 2))
-    sharpness = sigma.reshape(len(sigma) // _PATCH, _PATCH, -1, _PATCH).mean(axis=(1, 3)).ravel()
+    _, sigma = normalised_luminance(cropped, "replicate")
+    sharpness = _patches(sigma, _PATCH).mean(axis=(1, 2))
     return _patch_features(cropped)[sharpness > 0.75 * sharpness.max()]
 
 
@@ -52,9 +55,33 @@ def _cropped(image: Pixels) -> Pixels:
     return np.ascontiguousarray(image[: down * _PATCH, : across * _PATCH])
 
 
+def plain_patch_features(image: Pixels) -> Array:
+    """The definition: a row for each patch, with 18 features at full size and 18 at half size."""
+    scales = []
+    for plane, side in [(image, _PATCH), (resize(image, 0.5), _PATCH // 2)]:
+        M, _ = normalised_luminance(plane, "replicate")
+        scales.append([_features_of(patch) for patch in _patches(M, side)])
+    return np.hstack(scales)
+
+
+def _patches(plane: Array, side: int) -> Array:
+    return plane.reshape(len(plane) // side, side, -1, side).swapaxes(1, 2).reshape(-1, side, side)
+
+
+def _features_of(M: Array) -> list[Array]:
+    """Unlike BRISQUE, it fits M itself asymmetrically too, and keeps the scales β in place of the variances."""
+    fit = fit_aggd(side_sums(M), M.size)
+    features = [fit.alpha, (fit.beta_left + fit.beta_right) / 2]
+    for product in neighbour_products(M):
+        fit = fit_aggd(side_sums(product), product.size)
+        features += [fit.alpha, fit.eta, fit.beta_left, fit.beta_right]
+    return features
+
+
 def _patch_features(image: Pixels) -> Array:
+    """``plain_patch_features``. A kernel gives each patch's ``side_sums`` of M and of its four products."""
     columns = []
-    for plane, side in (image, _PATCH), (resize(image, 0.5), _PATCH // 2):
+    for plane, side in [(image, _PATCH), (resize(image, 0.5), _PATCH // 2)]:
         fit = fit_aggd(patch_sums(plane, side, side, replicate=True), side * side)
         products = np.stack([fit.alpha, fit.eta, fit.beta_left, fit.beta_right], axis=-1)[:, 1:]
         columns += [fit.alpha[:, :1], (fit.beta_left + fit.beta_right)[:, :1] / 2, products.reshape(-1, 16)]

@@ -4,16 +4,19 @@ import math
 
 import numpy as np
 
-from .._kernels.filters import strips
+from .._kernels.strips import sum_over_rows
 from .._types import Array, Grey, Pixels
 
 
 def psnr(image: Pixels, reference: Pixels, *, color: bool = False) -> float:
-    """10 log10(255² / MSE) of the grey images, in dB. Infinite for identical ones.
+    """10 log10(255² / MSE), in dB. Infinite for identical ones.
 
-    With ``color``, the mean runs over R, G and B, as in scikit-image, MATLAB and TID2013's PSNRc.
+    Colour images are turned to grey first, as by MATLAB's ``rgb2gray``: 0.299 R + 0.587 G + 0.114 B, rounded for
+    8-bit input. The option ``luma`` chooses another conversion.
+
+    With ``color`` they are not: the mean runs over R, G and B, as in scikit-image, MATLAB and TID2013's PSNRc.
     """
-    total = sum(_squares(a, b).sum() for a, b in zip(strips(image), strips(reference)))
+    total = sum_over_rows(lambda a, b: _squares(a, b).sum(), image, reference)
     return decibels(total / max(image.size, reference.size))
 
 

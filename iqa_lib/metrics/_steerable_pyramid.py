@@ -1,35 +1,28 @@
 """Simoncelli's steerable pyramid with two scales and six orientations, built in the frequency domain."""
 
 import math
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 import scipy  # loads each part on first use
 
+from .._kernels.spectra import inverse_dft, remembered
 from .._types import Array, Grey
-
-_CACHED_PIXELS = 6_000_000  # the masks take 34 bytes a pixel, which a larger image should not leave behind
 
 
 def steerable_pyramid(image: Grey) -> tuple[Array, Array]:
     """Six bands at full size followed by the high-pass residual, and six bands at half size."""
-    masks = _masks if image.size <= _CACHED_PIXELS else _masks.__wrapped__
-    fine_masks, coarse_masks, high_pass = masks(*image.shape)
+    fine_masks, coarse_masks, high_pass = _masks(*image.shape)
     half, kept = _half_size(*image.shape)
     fine, coarse = np.empty((7, *image.shape)), np.empty((6, *half))
     spectrum = scipy.fft.rfft2(image)
-    _invert(spectrum * high_pass, fine[6])
-    spectrum *= -1j
+    inverse_dft(spectrum * high_pass, out=fine[6])
+    spectrum *= -1j  # the oriented masks are odd, so this makes their bands real
     for o in range(6):
-        _invert(spectrum * fine_masks[o], fine[o])
+        inverse_dft(spectrum * fine_masks[o], out=fine[o])
         # As in the release, nothing makes up for the smaller size: these bands are about four times too strong.
-        _invert(spectrum[kept] * coarse_masks[o], coarse[o])
+        inverse_dft(spectrum[kept] * coarse_masks[o], out=coarse[o])
     return fine, coarse
-
-
-def _invert(spectrum: Array, out: Grey) -> None:
-    """As irfft2, without the two further planes that it would allocate."""
-    np.fft.irfft(scipy.fft.ifft(spectrum, axis=0, overwrite_x=True), out.shape[1], out=out)
 
 
 def _half_size(height: int, width: int) -> tuple[tuple[int, int], tuple[Array, slice]]:
@@ -38,9 +31,12 @@ def _half_size(height: int, width: int) -> tuple[tuple[int, int], tuple[Array, s
     return (rows, columns), (scipy.fft.ifftshift(np.arange(rows) - rows // 2), slice(columns // 2 + 1))
 
 
-@lru_cache(maxsize=2)
+@remembered
 def _masks(height: int, width: int) -> tuple[list[Array], list[Array], Array]:
-    """The gains of the fine bands, of the coarse ones and of the residual."""
+    """The gains of the fine bands, of the coarse ones and of the residual.
+
+    A band's gain is cos⁵ of the angle θ from its orientation, times a band-pass in t, the octave of the frequency.
+    """
     v, u = 2 * scipy.fft.fftfreq(height)[:, None], 2 * scipy.fft.rfftfreq(width)
     theta, radius = np.arctan2(v, u), np.hypot(v, u)
     radius[0, 0] = radius[0, 1]

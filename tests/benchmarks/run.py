@@ -1,7 +1,7 @@
-"""Time the library beside its peers, in one process and on one thread, and write figures/speed.csv.
+"""Time the library beside its peers, in one process and on one thread, and write figures/yours/speed.csv.
 
-Ours and the peer take turns, and the fastest turn of each counts, so that a busy machine slows both alike.
-Name sections to run only those: metrics, pytorch, scaling, votes, fits, command_line, classroom.
+Ours and the peer take turns, so that a busy machine slows both alike, and the median call of each counts.
+Name sections to run only those: metrics, pytorch, scaling, votes, fits, predictions, command_line, classroom.
 On a busy machine, add --cpu-time. The section pytorch needs `pip install torch transformers piq`.
 """
 
@@ -26,23 +26,23 @@ import numpy as np
 import pandas as pd
 import psnr_hvsm
 from PIL import Image
+from reference_network import reference_network
+from scipy import stats
 from scipy.optimize import curve_fit
 from skimage.metrics import structural_similarity
+from study import study
 from threadpoolctl import threadpool_limits
 
-sys.path.insert(0, str(Path(__file__).parent.parent))
-import plain
-from reference_network import reference_network
-from study import study
-
 from iqa_lib import extract, score
-from iqa_lib._fusion.dinov2 import token_statistics
-from iqa_lib.evaluation import fit_logistic
+from iqa_lib.evaluation import compare_metrics, fit_logistic
 from iqa_lib.images import dissimilarity_map, jpeg, noise, photograph
+from iqa_lib.images._dissimilarity import plain_dissimilarity
 from iqa_lib.metrics import color_attributes, list_metrics
+from iqa_lib.metrics._color_iqm import plain_color_iqm_features
+from iqa_lib.metrics._fusion.dinov2 import token_statistics
 from iqa_lib.subjective import opinion_scores
 
-RESULTS = Path(__file__).parents[2] / "figures" / "speed.csv"
+RESULTS = Path(__file__).parents[2] / "figures" / "yours" / "speed.csv"  # copy it up one folder to commit it
 COLUMNS = ["what", "peer", "ours", "theirs", "unit", "speedup", "target", "met"]
 SINGLE = ("marziliano_blur", "metric_q", "gbim", "spectral_blockiness", "immerkaer_noise")
 COLOUR = np.array(Image.fromarray(photograph("motorcycle")).resize((768, 512), Image.Resampling.LANCZOS))
@@ -51,21 +51,21 @@ CLOCK = time.process_time if "--cpu-time" in sys.argv else time.perf_counter
 
 
 def race(ours, peer, seconds=1.5, warm=True, clock=CLOCK):
-    """The least time of each, in milliseconds."""
+    """The median time of each, in milliseconds."""
     if warm:
         ours()
-    best, started, turns = [np.inf, np.inf], time.perf_counter(), 0
+    times, started, turns = ([], []), time.perf_counter(), 0
     while turns < (3 if warm else 1) or time.perf_counter() - started < seconds:
         for k, function in enumerate((ours, peer)):
             turn = time.perf_counter()
             while True:  # a quick function gets several calls a turn, as it would on a folder
                 call = clock()
                 function()
-                best[k] = min(best[k], 1000 * (clock() - call))
+                times[k].append(1000 * (clock() - call))
                 if time.perf_counter() - turn > 0.1:
                     break
         turns += 1
-    return best
+    return [np.median(each) for each in times]
 
 
 def metrics():
@@ -73,12 +73,23 @@ def metrics():
     opencv = "OpenCV BRISQUE features", partial(cv2.quality.QualityBRISQUE_computeFeatures, GREY)
     classic = {"gaussian_weights": True, "use_sample_covariance": False, "data_range": 255}
     ssim, unit = partial(score, "ssim", damaged, GREY), (GREY / 255, damaged / 255)
+    general, earlier = (partial(score, "fusion", model=f"iqa-lib/{name}") for name in ("general", "two-experts"))
+    sizes = {
+        f"{width}x{height}": np.array(Image.fromarray(COLOUR).resize((width, height)))
+        for width, height in [(768, 512), (1000, 1000), (6000, 4000)]
+    }
     races = [
         ("BRISQUE features", partial(extract, "brisque", GREY), *opencv, 8),
         ("SSIM", ssim, "scikit-image", partial(structural_similarity, damaged, GREY, **classic), 10),
         ("SSIM", ssim, "OpenCV", partial(cv2.quality.QualitySSIM_compute, damaged, GREY), 5),
         ("PSNR-HMA", partial(score, "psnr_hma", damaged, GREY), "psnr-hvsm", partial(psnr_hvsm.psnr_ha_hma, *unit), 60),
-        ("dissimilarity map", partial(dissimilarity_map, GREY), "SciPy loop", partial(plain.dissimilarity, GREY), 15),
+        (
+            "dissimilarity map",
+            partial(dissimilarity_map, GREY),
+            "SciPy loop",
+            partial(plain_dissimilarity, GREY.astype(float)),
+            15,
+        ),
         ("NIQE", partial(score, "niqe", GREY), *opencv, 1 / 0.4),
         ("GM-LOG", partial(score, "gmlog", GREY), *opencv, 1 / 0.4),
         ("five single-distortion metrics", lambda: [score(name, GREY) for name in SINGLE], *opencv, 2),
@@ -94,13 +105,17 @@ def metrics():
         ("PSNR", partial(score, "psnr", damaged, GREY), "OpenCV", partial(cv2.PSNR, damaged, GREY), 0),
         ("FSIM", partial(score, "fsim", damaged, GREY), *opencv, 1 / 2.4),
         ("FSIMc", partial(score, "fsimc", jpeg(COLOUR, 30), COLOUR), *opencv, 1 / 2.4),
-        ("fusion", partial(score, "fusion", COLOUR, model="iqa-lib/two-experts"), *opencv, 1 / 31),
+        ("fusion", partial(general, COLOUR), *opencv, 1 / 31),
+        *(
+            (f"fusion at {name}", partial(general, image), "iqa-lib/two-experts", partial(earlier, image), 0.95)
+            for name, image in sizes.items()
+        ),
         ("fusion, iqa-lib/pixels", partial(score, "fusion", COLOUR, model="iqa-lib/pixels"), *opencv, 1 / 2),
         (
             "colour attributes",
             partial(color_attributes, COLOUR),
             "plain NumPy",
-            partial(plain.color_attributes, COLOUR),
+            partial(plain_color_iqm_features, COLOUR),
             10,
         ),
     ]
@@ -149,9 +164,7 @@ def scaling():
 
 
 def command_line():
-    compileall.compile_dir(
-        RESULTS.parents[1] / "iqa_lib", quiet=1
-    )  # as an installation does, and did for the yardstick
+    compileall.compile_dir(RESULTS.parents[2] / "iqa_lib", quiet=1)  # as an installation does for the yardstick
     run, iqa = partial(subprocess.run, check=True, capture_output=True), [sys.executable, "-m", "iqa_lib", "score"]
     by_wall = partial(race, clock=time.perf_counter)  # the work is in other processes
     imports = "importing numba and Pillow", partial(run, [sys.executable, "-c", "import numba, PIL.Image"])
@@ -240,12 +253,42 @@ def fits():
     )
 
 
+def predictions():
+    """Two models' predictions: the bootstrap beside SciPy's, and the whole command beside its limits."""
+    rng = np.random.default_rng(0)
+    for count, limit in (10_000, 5000), (100_000, 60_000):
+        names, mos = [f"{k}.jpg" for k in range(count)], rng.uniform(1, 5, count)
+        models = pd.DataFrame({"a": mos + rng.normal(0, 0.5, count), "b": np.tanh(rng.normal(mos - 3, 0.55))})
+        if count == 10_000:
+
+            def lead(a, b, scores):
+                return stats.spearmanr(a, scores).statistic - stats.spearmanr(b, scores).statistic
+
+            ours = partial(compare_metrics, models, pd.DataFrame({"scene": names, "score": mos}))
+            options = {"paired": True, "n_resamples": 2000, "method": "percentile", "batch": 50}
+            peer = partial(stats.bootstrap, (models["a"], models["b"], mos), lead, **options)
+            yield "bootstrap of a lead on 10,000 images", "SciPy", *race(ours, peer, 0, warm=False), "ms", 3
+        with tempfile.TemporaryDirectory() as folder:
+            pd.DataFrame({"image": names, "mos": mos}).to_csv(scores := f"{folder}/mos.csv", index=False)
+            models.assign(image=names)[::-1].to_csv(mine := f"{folder}/mine.csv", index=False)
+            started = children_clock()
+            peak = peak_of([sys.executable, "-m", "iqa_lib", "benchmark", "-m", mine, "-d", scores])
+            what = f"iqa benchmark on {count:,} predictions"
+            yield what, "the limit", 1000 * (children_clock() - started), limit, "ms", 1
+            yield what, "the limit", peak, 1000, "MB", 1
+
+
+def children_clock():
+    return sum(os.times()[2:4]) if CLOCK is time.process_time else time.perf_counter()
+
+
 def main(wanted):
     cv2.setNumThreads(1)
     warnings.simplefilter("ignore")
-    rows, earlier = [], pd.read_csv(RESULTS).fillna({"peer": ""})
+    rows, committed = [], RESULTS.parents[1] / RESULTS.name
+    earlier = pd.read_csv(RESULTS if RESULTS.exists() else committed).fillna({"peer": ""})
     with threadpool_limits(1):
-        for section in metrics, pytorch, scaling, votes, fits, command_line, classroom:
+        for section in metrics, pytorch, scaling, votes, fits, predictions, command_line, classroom:
             for name, peer_name, ours, peer, unit, target in (
                 section() if section.__name__ in wanted or not wanted else ()
             ):
@@ -255,6 +298,7 @@ def main(wanted):
                 table = pd.DataFrame(rows, columns=COLUMNS).round(3)
                 if wanted:  # the other sections keep their rows
                     table = pd.concat([earlier, table]).drop_duplicates(["what", "peer", "unit"], keep="last")
+                RESULTS.parent.mkdir(exist_ok=True)
                 table.to_csv(RESULTS, index=False)
 
 

@@ -14,7 +14,7 @@ from browser import chromium
 from support import ROOT
 
 pytestmark = [pytest.mark.notebooks, pytest.mark.xdist_group("book")]
-NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))
 PHONE = {"width": 375, "height": 700}
 
 
@@ -110,6 +110,25 @@ def test_a_notebook_can_be_downloaded_and_copied_from_and_its_code_fits_a_laptop
         assert not page.locator(".cell_input pre").evaluate_all(too_wide), path
 
 
+def test_a_download_saves_the_notebook_though_the_book_is_a_file(book, page):
+    page.goto((book / "book" / "notebooks" / "01_biqi.html").as_uri())
+    page.locator(".dropdown-download-buttons > button").click()
+    with page.expect_download() as saved:
+        page.locator("a.btn-download-source-button").click()
+    assert saved.value.suggested_filename == "01_biqi.ipynb"
+    assert nbformat.read(saved.value.path(), 4) == nbformat.read(NOTEBOOKS[1], 4)
+
+
+def test_on_a_phone_the_contents_close_after_a_tap_and_the_verdicts_are_in_view(book, page):
+    page.set_viewport_size(PHONE)
+    visit(page, book / "book" / "notebooks" / "01_biqi.html")
+    page.locator(".secondary-toggle:visible").click()
+    page.locator("dialog[open]").get_by_role("link", name="Summary").click()
+    assert not page.locator("dialog[open]").count()
+    box = page.locator("#summary td", has_text="reproduced").first.bounding_box()
+    assert box["x"] >= 0 and box["x"] + box["width"] <= PHONE["width"]
+
+
 def test_the_menu_opens_on_a_phone(book, page):
     page.set_viewport_size(PHONE)
     visit(page, book / "index.html")
@@ -132,7 +151,16 @@ def test_the_front_page_has_each_question_headline_and_figure(book, page):
         assert ("Ours: " in item) == (claim["verdict"] != "not testable" and bool(claim["obtained"]))
     widths = page.locator(".front-figure img").evaluate_all("all => all.map(image => image.naturalWidth)")
     assert len(widths) == len(NOTEBOOKS) and all(widths)
-    assert "your demo run" in text and "02 multidistortion (tables only)" in text and "my notes" in text
+    alts = page.locator(".front-figure img").evaluate_all("all => all.map(image => image.alt)")
+    assert min(len(words.split()) for words in alts + page.locator(".front-figure p + p").all_inner_texts()) > 5
+    for verdict in page.locator(".headlines .verdict:not([data-verdict='not testable'])").all():
+        assert "#figure-" in verdict.get_attribute("href")
+    assert (
+        "`" not in text
+        and "your demo run" in text
+        and "02 multidistortion (tables only)" in text
+        and "my notes" in text
+    )
 
 
 def test_a_readers_run_is_marked_typeset_and_folded(book, page):
@@ -159,6 +187,10 @@ def test_the_ledger_filters(book, page):
     page.select_option("[name=verdict]", "differs")
     differing = [claim for claim in claims if (claim["paper"], claim["verdict"]) == ("01", "differs")]
     assert rows.count() == len(differing) > 0
+    rows.first.locator(".verdict").click()
+    page.wait_for_url("**/01_biqi.html#figure-*")
+    page.go_back()
+    assert "paper=01&verdict=differs" in page.url and rows.count() == len(differing)
 
     page.goto((book / "book" / "ledger.html").as_uri() + "?run=your+demo+run")
     assert rows.count() == 2 and page.evaluate("window.ran") is None
@@ -178,6 +210,13 @@ def test_search_works_from_the_entry_page(book, page):
     page.wait_for_url("**/search.html?q=fit_logistic")
     page.locator("#search-results").get_by_role("link", name="iqa_lib.evaluation.fit_logistic").click()
     page.wait_for_url("**/iqa_lib.evaluation.html*")
+
+
+def test_a_search_hit_has_an_excerpt_and_lands_on_its_section(book, page):
+    page.goto((book / "book" / "search.html").as_uri() + "?q=blockiness+crossings")
+    hit = page.locator("#search-results li", has_text="01. BIQI")
+    assert "Blockiness" in hit.locator(".context").inner_text()
+    assert hit.locator("a").get_attribute("href").endswith("01_biqi.html#a-formula-for-jpeg")
 
 
 def test_the_manual_and_the_reference_are_whole(book):

@@ -3,7 +3,6 @@ import io
 import json
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -90,7 +89,7 @@ def test_a_killed_run_resumes_with_nothing_lost_or_doubled(iqa):
     with subprocess.Popen([sys.executable, "-m", "iqa_lib", *command]) as first:
         while first.poll() is None and not (output.exists() and output.stat().st_size > 2000):
             time.sleep(0.005)
-        first.send_signal(signal.SIGKILL)
+        first.kill()
     output.write_bytes(output.read_bytes()[:-9])
     kept = output.read_text().count("\n") - 1
     assert f"{1500 - kept} rows added to {kept}" in iqa(*command).err
@@ -101,7 +100,7 @@ def test_a_killed_run_resumes_with_nothing_lost_or_doubled(iqa):
 def test_a_score_file_keeps_track_of_the_viewing_size(iqa, cat):
     save(cat, "a.png"), save(cat[::-1], "b.png")
     iqa("score", "a.png", "-o", "scores.csv")
-    again = iqa("score", "a.png", "-o", "scores.csv", "--viewing-size", "512")
+    again = iqa("score", "a.png", "-o", "scores.csv", "--viewing-size", "auto")
     assert again.code == 0 and "0 rows added" in again.err
     other = iqa("score", "b.png", "-o", "scores.csv", "--viewing-size", "128")
     assert other.code == 0 and "the new ones from viewing_size=128" in other.err
@@ -162,6 +161,18 @@ def test_a_file_of_the_second_release_resumes_and_notices_a_newer_image(iqa):
     shutil.copy("gt/cat.png", "out/cat.png")
     os.utime(command[-1], (0, 0))
     assert "2 were replaced" in iqa(*command).err and rows(Path(command[-1]).read_text())[2]["score"] == "inf"
+
+
+def test_a_file_of_the_third_release_resumes_and_notices_other_content(iqa):
+    shutil.copytree(FIXTURES / "format3" / "score_files", ".", dirs_exist_ok=True)
+    command, whole = ["score", "out", "--ref", "gt", "--crop-border", 2, "-o"], Path("compared.csv").read_text()
+    assert "0 rows added to 6" in iqa(*command, "compared.csv").err and Path("compared.csv").read_text() == whole
+    assert "4 rows added to 2" in iqa(*command, "compared_half.csv").err
+    for ours, theirs in zip(rows(Path("compared_half.csv").read_text()), rows(whole), strict=True):
+        assert float(ours.pop("score")) == pytest.approx(float(theirs.pop("score")))
+        assert ours == theirs
+    os.utime(shutil.copy("gt/cat.png", "out/cat.png"), (0, 0))  # so that only its content tells
+    assert "2 were replaced" in iqa(*command, "compared.csv").err
 
 
 def test_a_repeated_error_is_counted(iqa):

@@ -89,3 +89,12 @@ def test_an_unknown_distortion_is_only_turned_and_shifted(demo):
     augmented = augment_database(demo[:2].assign(distortion="mystery"))
     assert augmented.origin.tolist() == ["rated"] * 2 + ["transformed"] * 4
     np.testing.assert_array_equal(read_image(augmented.image[2]), np.rot90(read_image(demo.image[0])))
+
+
+def test_a_users_transformations_take_the_place_of_the_papers(demo):
+    rated = demo.query("scene == 'cat' and distortion == 'blur' and level < 3")
+    augmented = augment_database(rated, new_levels=0, transformations=lambda picture: {"flip": picture[:, ::-1]})
+    added = augmented.query("origin == 'transformed'")
+    assert len(augmented) == 2 * len(rated) and sorted(added.score) == sorted(rated.score)
+    for image, twin in zip(added.sort_values("score").image, rated.sort_values("score").image):
+        assert score("psnr", read_image(image)[:, ::-1], twin) > 45

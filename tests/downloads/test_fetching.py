@@ -18,6 +18,7 @@ import pytest
 from support import FIXTURES, shared
 
 from iqa_lib import __version__, load_database
+from iqa_lib.subjective import find_votes
 
 KADID = {
     "k/dmos.csv": "dist_img,ref_img,dmos,var\nI01_01_01.png,I01.png,4.5,0.5\n",
@@ -118,6 +119,17 @@ def test_a_database_arrives_with_its_terms_and_only_once(fetch):
     assert load_database("kadid10k", "raw").score.tolist() == [4.5]
     assert [path.name for path in Path("raw").iterdir()] == ["kadid10k"]
     assert "already there" in fetch("kadid10k").err
+
+
+def test_biq2021_arrives_with_its_split_and_without_its_constant_image(fetch):
+    files = {f"Images/{name}": "" for name in ("ss02 (1014).JPG", "ss01 (1457).jpg", "ss03 (7).jpg")}
+    files["Train (Images and MOS).csv"] = "Image Name,MOS,,\nss02 (1014).jpg,0.25,,\nss01 (1457).jpg,0.1,,\n"
+    files["Test (Images and MOS).csv"] = "Image Name,MOS\nss03 (7).jpg,0.75\n"
+    commit = "62c7b40c036b68ee280626409699aa5c1a37fe57"
+    serve_zip(f"{commit}.zip", {f"BIQ2021-{commit}/{name}": content for name, content in files.items()})
+    assert fetch("biq2021").code == 0
+    rows = load_database("BIQ2021", "raw")[["score", "split"]]
+    assert rows.to_numpy().tolist() == [[0.25, "training"], [0.75, "test"]]
 
 
 @pytest.mark.parametrize("entry", ["../../escaped.txt", "..\\..\\escaped.txt"])
@@ -257,6 +269,17 @@ def test_a_rar_that_one_program_cannot_read_is_kept_for_another(fetch, server, p
 
 def test_a_database_behind_a_form_says_so(fetch):
     assert "password" in fetch("live").err
+
+
+def test_raid_arrives_only_with_its_digest_and_is_read(fetch):
+    Path("served/answers.csv").write_text("tampered")
+    assert "SHA-256" in fetch("raid").err and find_votes("raid", "raw") is None
+    shutil.copyfile(shared("data/packed/ratings/raid_answers.csv"), "served/answers.csv")
+    assert "Apache" in fetch("raid").err
+    noise = find_votes("raid", "raw").query("distortion == 'noise'")
+    assert (len(noise), noise.scene.nunique()) == (10080, 24)
+    is_second_wider = (noise.c - noise.d).abs() > (noise.a - noise.b).abs() + 3
+    assert noise.score[is_second_wider].mean() > 0.6
 
 
 def test_a_model_with_the_wrong_digest_is_refused(fetch):

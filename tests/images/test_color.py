@@ -1,5 +1,4 @@
 import numpy as np
-import plain
 import pytest
 from scipy.optimize import minimize
 from skimage.color import rgb2lab
@@ -34,8 +33,16 @@ def test_gain_offset_gamma():
 def test_the_boundary_is_within_half_a_delta_e_of_a_fine_march(attribute):
     lab = to_lab(COLOURS).reshape(-1, 3)
     direction = offsets(lab, attribute) / np.linalg.norm(offsets(lab, attribute), axis=1, keepdims=True)
-    expected = lab + direction * plain.reach(lab, direction, step=0.1, halvings=0)[:, None]
+    gamut = Gamut.of(SRGB)
+    expected = lab + direction * gamut.plain_reach(lab.T, direction.T, step=0.1, halvings=0)[:, None]
     assert np.linalg.norm(gamut_boundary(lab, attribute) - expected, axis=1).max() < 0.5
+    np.testing.assert_allclose(gamut.reach(lab.T, direction.T), gamut.plain_reach(lab.T, direction.T), atol=1e-9)
+
+
+def test_the_faces_of_the_rgb_cube_are_the_boundary_for_scikit_image_too():
+    faces = COLOURS.reshape(-1, 3).copy()
+    faces[np.arange(len(faces)), np.arange(len(faces)) % 3] = 255
+    np.testing.assert_allclose(Gamut.of(SRGB).cube(rgb2lab(faces).T).max(axis=0), 1, atol=2e-3)
 
 
 @pytest.mark.parametrize("factor", [0.6, 1.2])

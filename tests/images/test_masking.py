@@ -1,5 +1,4 @@
 import numpy as np
-import plain
 import pytest
 from support import random_image
 
@@ -17,16 +16,16 @@ from iqa_lib.images import (
     shaped_noise,
     shift,
 )
+from iqa_lib.images._dissimilarity import plain_dissimilarity
 
 
 @pytest.mark.parametrize(
     ("shape", "reach", "border"), [((37, 150), 10, "mirror"), ((5, 7), 8, "replicate"), ((70, 64), 2, "mirror")]
 )
-def test_dissimilarity_matches_scipy(shape, reach, border):
-    image, mode = random_image(0, shape), {"mirror": "symmetric", "replicate": "edge"}[border]
-    np.testing.assert_allclose(
-        dissimilarity_map(image, reach=reach, border=border), plain.dissimilarity(image, reach, mode), atol=1e-8
-    )
+def test_dissimilarity_matches_its_definition(shape, reach, border):
+    image = random_image(0, shape)
+    expected = plain_dissimilarity(image.astype(float), reach, border)
+    np.testing.assert_allclose(dissimilarity_map(image, reach=reach, border=border), expected, atol=1e-8)
 
 
 def test_dissimilarity_scales_with_the_square():

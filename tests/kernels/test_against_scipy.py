@@ -1,6 +1,4 @@
-"""The kernels under FSIM, NFERM, DIIVINE and rotation, against NumPy and SciPy, at sizes that leave remainders."""
-
-from itertools import combinations
+"""The primitives under the metrics and rotation, against NumPy and SciPy, at sizes that leave remainders."""
 
 import numpy as np
 import pytest
@@ -8,15 +6,10 @@ from scipy import ndimage
 from support import random_image
 
 from iqa_lib import extract, score
-from iqa_lib._kernels.divisive_normalisation import normalise
-from iqa_lib._kernels.filters import gaussian_taps
+from iqa_lib._kernels.filters import SOBEL, correlate_valid, gaussian_taps, gradient_magnitude, window_covariances
+from iqa_lib._kernels.phase_energy import _median
 from iqa_lib.images import noise, photograph, rotate
-from iqa_lib.images._resizing import box_reduce
-from iqa_lib.metrics._diivine import _DISTANCES, _spatial_correlation
-from iqa_lib.metrics._phase_congruency import _median
-from iqa_lib.metrics._ssim import contrast_and_structure, mean_similarity
-
-C2 = (0.03 * 255) ** 2
+from iqa_lib.images._resizing import box_reduce, resize
 
 
 def planes(*shape):
@@ -47,52 +40,31 @@ def covariance(a, b, size=11):
     return mean(a * b) - mean(a) * mean(b)
 
 
-@pytest.mark.parametrize("shape", [(18, 18), (37, 139), (26, 290)])
-def test_similarities_of_pairs_match_scipy(shape):
-    stack = planes(3, *shape)
-    expected = [
-        np.mean((2 * covariance(a, b) + C2) / (covariance(a, a) + covariance(b, b) + C2))
-        for a, b in combinations(stack, 2)
-    ]
-    np.testing.assert_allclose([mean_similarity(a, b, False) for a, b in combinations(stack, 2)], expected, rtol=1e-12)
-
-
 @pytest.mark.parametrize("shape", [(13, 14), (37, 139), (26, 290)])
-def test_contrast_and_structure_match_scipy(shape):
-    stack = planes(2, *shape)
-    for size in 3, 11:
-        aa, bb, ab = (covariance(stack[m], stack[n], size) for m, n in [(0, 0), (1, 1), (0, 1)])
-        contrast, structure = (2 * np.sqrt(aa * bb) + C2) / (aa + bb + C2), (2 * ab + C2) / (2 * np.sqrt(aa * bb) + C2)
-        ours = contrast_and_structure(stack[0], stack[1], gaussian_taps(size, 1.5))
-        np.testing.assert_allclose(ours, [contrast, structure], atol=1e-12)
+@pytest.mark.parametrize("size", [3, 11])
+def test_window_covariances_match_scipy(shape, size):
+    a, b = planes(2, *shape)
+    expected = [covariance(a, a, size), covariance(b, b, size), covariance(a, b, size)]
+    np.testing.assert_allclose(window_covariances(a, b, gaussian_taps(size, 1.5)), expected, atol=1e-11)
 
 
-@pytest.mark.parametrize("shape", [(21, 32), (19, 301)])
-@pytest.mark.parametrize(("others", "columns"), [([6, 0, 1, 3, 4, 5], (0, 1, 2)), ([0, 1, 3, 4, 5], (1,))])
-def test_normalisation_matches_its_formula(shape, others, columns):
-    stack = planes(7, *shape)
-    windows = np.lib.stride_tricks.sliding_window_view(stack, (3, 3), axis=(1, 2))
-    y = np.array([windows[2, ..., i, j] for j in columns for i in range(3)] + [windows[k, ..., 1, 1] for k in others])
-    C = np.einsum("aij,bij->ab", y, y) / y[0].size
-    z = np.sqrt(np.einsum("aij,ab,bij->ij", y, np.linalg.pinv(C), y) / (len(others) + 4))
-    expected = ((stack[2, 1:-1, 1:-1] - stack[2, 1:-1, 1:-1].mean()) / z)[4:-4, 4:-4]
-    np.testing.assert_allclose(normalise(stack, 2, others, columns, 4), expected - expected.mean(), atol=1e-12)
+@pytest.mark.parametrize("shape", [(5, 6), (37, 139)])
+def test_a_mask_and_a_gradient_match_scipy(shape):
+    image, mask = planes(*shape), planes(5, 5)
+    np.testing.assert_allclose(correlate_valid(image, mask), ndimage.correlate(image, mask)[2:-2, 2:-2], atol=1e-11)
+    down, across = (ndimage.sobel(image, axis, mode="nearest") for axis in (0, 1))
+    np.testing.assert_allclose(gradient_magnitude(image, SOBEL, "replicate"), np.hypot(down, across), atol=1e-11)
+
+
+@pytest.mark.parametrize("border", ["mirror", "replicate"])
+def test_halving_is_a_case_of_resizing(border):
+    image = planes(14, 22)
+    np.testing.assert_allclose(resize(image, 0.5, border), resize(image, (7, 11), border), atol=1e-12)
 
 
 def test_the_band_across_stripes_is_empty():
     stripes = np.tile(random_image(0, (1, 70)), (66, 1))
     assert extract("diivine", stripes)[[3, 9]].tolist() == [0, 0]
-
-
-def test_spatial_correlation_matches_numpy():
-    band = ndimage.gaussian_filter(planes(30, 71), 3)
-    levels = np.minimum(np.floor(100 * (band - band.min()) / np.ptp(band)), 99)
-    padded, rho = np.pad(levels, 25, constant_values=np.nan), []
-    for d in _DISTANCES:
-        partners = np.array([np.roll(padded, (y, x), (0, 1)) for y in (-d, 0, d) for x in (-d, 0, d) if y or x])
-        inside = np.isfinite(partners * padded)
-        rho.append(np.corrcoef(partners[inside], np.broadcast_to(padded, partners.shape)[inside])[0, 1])
-    np.testing.assert_allclose(_spatial_correlation(band)[:4], np.polyfit(_DISTANCES, rho, 3), rtol=1e-9)
 
 
 @pytest.mark.parametrize("factor", [2, 3, 4])

@@ -40,7 +40,7 @@ def test_classifier_matches_scikit_learn(rows):
 
 
 @pytest.mark.parametrize(("nu", "peer"), [(None, SVR(epsilon=0.1)), (0.3, NuSVR(nu=0.3))])
-def test_the_direct_call_of_libsvm_gives_what_scikit_learn_does(nu, peer):
+def test_the_shared_kernel_matrix_gives_what_scikit_learns_own_kernel_does(nu, peer):
     ours = SupportVectorRegressor(C=4, gamma=2, nu=nu).fit(X, Y)
     scaled = X * ours.scale_ + ours.offset_
     peer.set_params(C=4, gamma=2 / 4, tol=0.02).fit(scaled, (Y - Y.mean()) / Y.std())

@@ -1,23 +1,20 @@
 """The stored tables against a sample that is measured afresh."""
 
 import ast
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
-import skimage.data
 from notebook_tools import NOTEBOOKS, definitions, read
 
 from iqa_lib import IQAError
-from iqa_lib._engine.extractor import Extractor, get_extractor
-from iqa_lib._engine.measuring import measure, predict
-from iqa_lib._engine.scoring import Scorer
 from iqa_lib._measurements import recording, tables
-from iqa_lib._measurements.handles import PREFIX
+from iqa_lib._measurements.measuring import measure, predict
 from iqa_lib._measurements.probes import agree, probe_pairs
+from iqa_lib._readers.handles import PREFIX
 from iqa_lib.databases import _augmentation
 from iqa_lib.metrics import _registry
+from iqa_lib.metrics._scoring.extractor import Extractor, get_extractor
+from iqa_lib.metrics._scoring.scorer import Scorer
 
 TABLES = sorted(tables.stored_folder().glob("*.npz"))
 each_table = pytest.mark.parametrize("path", TABLES, ids=lambda path: path.stem)
@@ -28,12 +25,12 @@ def register_the_notebooks_metrics():
         trees = [ast.parse(cell.source) for cell in read(path.name).cells if cell.cell_type == "code"]
         functions = [node.name for tree in trees for node in tree.body if isinstance(node, ast.FunctionDef)]
         for node in (node for tree in trees for node in tree.body):
-            if isinstance(node, ast.Expr | ast.For) and "register_metric(" in ast.unparse(node):
+            if isinstance(node, ast.Expr) and "register_metric(" in ast.unparse(node):
                 exec(ast.unparse(node), vars(definitions(path.name, *functions)))
     # Notebook 04 registers a metric for each of its maps as it uses them.
-    fourth = definitions("04", "masking", "maps", "mean_masking")
+    fourth = definitions("04", "masking", "maps", "register_masking")
     for name in fourth.maps:
-        fourth.mean_masking(pd.Series([Path(skimage.data.data_dir, "coins.png")]), name)
+        fourth.register_masking(name)
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -47,7 +44,7 @@ def registry():
 
 @pytest.fixture(scope="module")
 def unpacked(human_data):
-    databases = "live", "csiq", "tid2013", "live_wild", "mdid2013"
+    databases = "live", "csiq", "tid2013", "kadid10k", "live_wild", "mdid2013"
     handles = {handle for name in databases for handle in recording._files(name, human_data)}
     return {handle.removeprefix(PREFIX) for handle in handles - {None}}
 
@@ -90,6 +87,7 @@ def test_on_rated_images_and_their_copies(path, human_data, unpacked):
 
 def test_every_image_of_the_index_was_measured():
     """The owners' score files can name more images than the public list, and only the index keeps those out."""
-    measured = set(np.load(tables.stored_folder() / "brisque.npz")["images"])
-    databases = tables.read_index(tables.stored_folder())["databases"]
+    measured = {key.split(" | ")[0] for path in TABLES for key in tables.read_table(path).rows}
+    databases = dict(tables.read_index(tables.stored_folder())["databases"])
+    del databases["kadid10k"]  # each notebook measures only the part of it that it needs
     assert {f"{name}/{image}" for name, entry in databases.items() for image in entry["images"]} - measured == set()

@@ -5,11 +5,14 @@ import dataclasses
 import numpy as np
 import pytest
 from made_up_lists import write_random_lists
+from support import FIXTURES
 
-from iqa_lib import IQAError, NeedsImagesError, score
-from iqa_lib._measurements import tables
-from iqa_lib.databases import _copies, augment_database, copies, first_scenes
+from iqa_lib import IQAError, NeedsImagesError, load_database, score
+from iqa_lib._cache.copies import STEPS
+from iqa_lib._measurements import store, tables
+from iqa_lib.databases import augment_database, copies, first_scenes
 from iqa_lib.evaluation import extract_features, score_images
+from iqa_lib.images import blur
 from iqa_lib.metrics import _registry, register_metric
 from iqa_lib.reporting import Report
 
@@ -32,6 +35,15 @@ def test_a_list_of_scores_is_enough(report):
     # Two formulas that were stored apart must tell the same story about the same images.
     noisy = live.query("distortion == 'noise'")
     assert np.corrcoef(score_images(noisy, "psnr"), np.log(score_images(noisy, "immerkaer_noise")))[0, 1] < -0.95
+
+
+def test_a_script_can_have_the_measurements_and_is_told_so(iqa):
+    data = write_random_lists("lists")
+    with pytest.raises(IQAError, match="measurements=True"):
+        load_database("live", data)
+    assert score_images(load_database("live", data, measurements=True), "psnr").shape == (662,)
+    words = "benchmark", "-m", "psnr", "-d", "live", "--data", data
+    assert "--measurements" in iqa(*words).err and "psnr" in iqa(*words, "--measurements").out
 
 
 def test_real_images_among_measured_ones_are_measured(report, cat):
@@ -78,10 +90,24 @@ def test_other_copies_references_and_pixels_need_the_images(report):
 
 
 def test_an_edited_step_needs_the_images(report, monkeypatch):
-    monkeypatch.setitem(_copies._STEPS, "blur", (lambda pixels, sigma, _: _copies.blur(pixels, 1.2 * sigma), 2))
-    monkeypatch.setattr(_copies, "_is_as_stored", _copies._is_as_stored.__wrapped__)
+    monkeypatch.setattr(store, "step_marks", store.step_marks.__wrapped__)  # another test may have filled its cache
+    monkeypatch.setitem(STEPS, "blur", (lambda pixels, sigma, _: blur(pixels, 1.2 * sigma), 2))
     with pytest.raises(NeedsImagesError, match="today's blur"):
         copies(report.database("csiq").reference, "blur 2")
+
+
+def test_the_tables_and_the_index_of_the_third_release_open_whole():
+    folder = FIXTURES / "format3" / "measurements"
+    masking = tables.read_table(tables.table_path(folder, "masking_by_local_variance"))
+    assert (len(masking.rows), masking.rows["live/reference/bikes"].tolist()) == (54, [2.8810072233272472])
+    ladder = tables.read_table(tables.table_path(folder, "psnr_ladder,distortion=blur"))
+    assert ladder.definition == "_psnr_ladder 1 {'crop_border': '0', 'distortion': 'blur'}"
+    values = np.array(list(ladder.rows.values()))
+    assert (values.shape, ladder.probes.shape) == ((11, 14), (3, 14))
+    assert (values.sum(), ladder.probes.sum()) == pytest.approx((4410.013356, 1350.306535))
+    index = tables.read_index(folder)
+    assert index["databases"]["csiq"]["images"] == [f"1600.awgn.{level}.png" for level in range(1, 6)]
+    assert index["databases"]["csiq"]["note"].startswith("Partial copy") and index["steps"]["crop"][:2] == [174, 238]
 
 
 def test_a_damaged_table_is_named(tmp_path):

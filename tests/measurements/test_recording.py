@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from iqa_lib import load_database
-from iqa_lib._measurements import tables
+from iqa_lib._measurements import store, tables
+from iqa_lib._measurements.recording import Recorder
 from iqa_lib.databases import copies
 from iqa_lib.evaluation import score_images
 from iqa_lib.reporting import Report
@@ -13,8 +14,7 @@ from iqa_lib.reporting import Report
 def test_images_and_their_copies_are_recorded_under_their_names(human_data, tmp_path, monkeypatch):
     real = load_database("live", human_data)[:3]
     expected = [*score_images(real, "gbim"), *score_images(copies(real.image, "blur 2"), "gbim")]
-    monkeypatch.setenv("IQA_MEASURE_FROM", str(human_data))
-    monkeypatch.setenv("IQA_MEASURE_TO", str(tmp_path))
+    monkeypatch.setattr(store, "_in_use", Recorder(human_data, tmp_path))
     handles = Report("07_test", "out", level="measurements", data_dir=human_data).database("live").image[:3]
     score_images([*handles, *copies(handles, "blur 2")], "gbim")
 

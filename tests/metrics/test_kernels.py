@@ -1,14 +1,13 @@
-"""Against peer libraries, plain versions and closed forms."""
+"""Against peer libraries and closed forms."""
 
 import numpy as np
-import plain
 import pytest
 from scipy import stats
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
-from iqa_lib import extract, score
+from iqa_lib import score
 from iqa_lib.images import Display, blur, jpeg, noise, photograph
-from iqa_lib.metrics import color_attributes, fit_ggd, free_energy, linearised_psnr_hma, linearised_ssim
+from iqa_lib.metrics import color_attributes, fit_ggd, linearised_psnr_hma, linearised_ssim
 
 SHAPES = [(64, 64), (67, 131), (40, 600)]
 
@@ -28,25 +27,11 @@ def test_psnr_and_ssim_match_scikit_image(shape):
     assert score("psnr", image, reference) == pytest.approx(peak_signal_noise_ratio(reference, image), abs=1e-12)
 
 
-@pytest.mark.parametrize("shape", SHAPES)
-def test_kernels_match_plain_versions(shape):
-    image = pair(shape)[0]
-    np.testing.assert_allclose(extract("brisque", image)[:18], plain.brisque_scale(image * 1.0), atol=1e-9)
-    assert score("spectral_blockiness", image) == pytest.approx(plain.spectral_blockiness(image * 1.0), rel=1e-9)
-    for plateaus in True, False:
-        expected = plain.marziliano_blur(image * 1.0, plateaus)
-        assert score("marziliano_blur", image, plateaus=plateaus) == pytest.approx(expected)
-
-
-def test_gmsd_matches_plain_version():
-    image, reference = pair((64, 96))
-    assert score("gmsd", image, reference) == pytest.approx(plain.gmsd(image * 1.0, reference * 1.0))
-
-
-@pytest.mark.parametrize("sigma", [0, 2])
-def test_free_energy_matches_lapack(sigma):
-    image = blur(photograph("camera", (40, 56)), sigma)
-    assert free_energy(image) == pytest.approx(plain.free_energy(image * 1.0), abs=5e-3)
+def test_spectral_blockiness_of_a_chequerboard_of_blocks():
+    """Each row is one segment with 63 steps: 63 at the harmonics and 1 between them, in units of the step over 512."""
+    board = (np.indices((512, 512)) // 8).sum(axis=0) % 2 * 40
+    peaks = 3 * (2 * 63**2 - 2) + (63**2 - 2)  # the last bin is not doubled
+    assert score("spectral_blockiness", board.astype(np.uint8)) == pytest.approx(8 / 7 * peaks * (40 / 512) ** 2)
 
 
 def test_box_ms_ssim_of_a_mean_shift_is_its_luminance_term():
@@ -84,10 +69,6 @@ def test_ggd_fit_recovers_scipy_distribution(shape):
     assert fit_ggd(distribution.rvs(400_000, random_state=0)) == pytest.approx((shape, distribution.var()), rel=0.03)
 
 
-def test_colour_attributes_match_plain_version(cat):
-    np.testing.assert_allclose(list(color_attributes(cat).values()), plain.color_attributes(cat), rtol=1e-3)
-
-
 def test_colour_attributes_of_known_colours():
     blue = color_attributes(np.full((16, 16, 3), (0, 0, 255), np.uint8))
     assert list(blue.values()) == pytest.approx([133.81, 0, 0, 1, 1, 0, 0, 0], abs=0.01)
@@ -102,13 +83,3 @@ def test_colour_attributes_of_known_colours():
 def test_published_linearisations():
     assert linearised_ssim([1, 0, -0.5]) == pytest.approx([8.924, 3.977, 3.977])
     assert linearised_psnr_hma(30) == pytest.approx(6.3166)
-
-
-@pytest.mark.parametrize("height", [177, 192, 194, 261])
-@pytest.mark.parametrize("name", ["psnr", "ms_ssim", "vifp", "gmlog", "jpeg_quality", "lc_bj", "lc_nj"])
-def test_strips_give_the_values_of_the_whole_image(name, height, monkeypatch):
-    image, reference = pair((height, 203))
-    in_strips = extract(name, image, reference)
-    for module in "_kernels.filters", "metrics._gmlog":
-        monkeypatch.setattr(f"iqa_lib.{module}.STRIP_ROWS", 1024)
-    assert in_strips == pytest.approx(extract(name, image, reference), rel=1e-9)

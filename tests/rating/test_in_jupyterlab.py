@@ -139,7 +139,7 @@ def test_single_stimulus_survives_a_reload_and_a_killed_kernel(browser, server):
     lab.press("ArrowRight", "ArrowRight", "Enter")
     assert read_votes(lab.folder / "votes").score.tolist() == [60, 52]
 
-    os.kill(int((lab.folder / "kernel.pid").read_text()), signal.SIGKILL)
+    os.kill(int((lab.folder / "kernel.pid").read_text()), getattr(signal, "SIGKILL", signal.SIGTERM))
     lab.page.get_by_role("button", name="Ok").click()  # JupyterLab says that the kernel died, and restarts it
     lab.run()
     lab.press("Enter")

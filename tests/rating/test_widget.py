@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import save
+from support import random_image, save
 
 from iqa_lib import IQAError, IQAWarning
 from iqa_lib.subjective import CategoryRating, RatingWidget, SingleStimulus, SwissTournament, read_votes
@@ -70,6 +70,24 @@ def test_a_changed_study_does_not_touch_old_votes(demo):
     with pytest.raises(IQAError, match="does not belong to this study"):
         opened(SingleStimulus(demo[5:10]))
     assert len(widget.votes) == 1
+
+
+def test_other_images_of_the_same_names_are_refused_for_any_observer():
+    for k, name in enumerate(["cats/1.png", "cats/2.png", "coffee/1.png", "coffee/2.png"]):
+        save(random_image(k), name)
+    early = opened(SingleStimulus("coffee"), "o2")
+    send(opened(SingleStimulus("cats")), "vote", quality=50)
+    send(early, "vote", quality=50)
+    assert "other images of the same names" in early._screen["problem"] and len(read_votes("votes")) == 1
+    for observer in "o1", "o3":
+        with pytest.raises(IQAError, match="other images of the same names"):
+            opened(SingleStimulus("coffee"), observer)
+
+
+def test_images_that_the_library_makes_are_not_held_to_one_machines_pixels(demo):
+    widget = opened(SingleStimulus(demo[:2]))
+    send(widget, "vote", quality=50)
+    assert list(Path("votes").absolute().iterdir()) == [widget.path]
 
 
 def test_a_class_with_awkward_names_merges(demo):

@@ -2,6 +2,7 @@
 
 import io
 import struct
+import sys
 import warnings
 from pathlib import Path
 
@@ -213,6 +214,13 @@ def test_heic():
     np.testing.assert_allclose(unit(IMAGES / "ramp10_grey.heic"), ramp(1023)[..., 0] / 1023)
     with pytest.warns(IQAWarning, match="primary one of its 2"):
         np.testing.assert_array_equal(read_image(IMAGES / "ramp8_turned_first_of_two.heic"), upright(ramp(255), 6))
+
+
+def test_without_a_decoder_heic_is_refused_with_the_command_that_installs_one(monkeypatch):
+    for name in "pillow_heif", "pi_heif":
+        monkeypatch.setitem(sys.modules, name, None)
+    with pytest.raises(IQAError, match="ramp8.heic: HEIC .* not installed.*pip install pillow-heif"):
+        read_image(IMAGES / "ramp8.heic")
 
 
 def test_a_damaged_heic_does_not_end_the_process():

@@ -130,7 +130,7 @@ def test_real_copies(human_data):
     for name, images in {"csiq": "CSIQ/dst_imgs/*/*", "tid2013": "TID2013/distorted_images/*"}.items():
         assert found.images[name] == len(list(human_data.glob(images))) > 10
     assert found.images["live_wild"] == len(list(human_data.glob("ChallengeDB_release/Images/*.*"))) > 10
-    assert (found.scores == found.rated).drop("cidiq100").all()
+    assert (found.scores == found.rated).drop(["cidiq100", "biq2021"]).all()
     live = load_database("live", human_data, require_images=False)
     assert live.distortion.value_counts().to_dict() == {
         "jpeg": 175,

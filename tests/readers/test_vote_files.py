@@ -54,6 +54,41 @@ def test_votes_of_format_1_open_whole_and_a_copy_counts_once():
         read_votes("newer.csv")
 
 
+@pytest.mark.parametrize("name", ["format1/votes.csv", "format2/studies/04", "format3/studies/export.csv"])
+def test_our_own_files_never_reach_the_guesser(name, monkeypatch):
+    expected = read_votes(FIXTURES / name, everyone=True)
+    monkeypatch.delattr("iqa_lib._readers.votes.from_foreign")
+    assert read_votes(FIXTURES / name, everyone=True, layout="wide").equals(expected)
+
+
+def test_an_added_column_does_not_make_our_file_an_export_of_another_program():
+    path = FIXTURES / "format2" / "studies" / "merged.csv"
+    pd.read_csv(path).assign(WorkerId="A1", HITId="h", ResponseId="r", StartDate="").to_csv("more.csv", index=False)
+    assert read_votes("more.csv").equals(read_votes(path))
+
+
+def test_our_file_opens_as_a_spreadsheet_saves_it_and_with_a_row_typed_in():
+    path = FIXTURES / "format3" / "studies" / "merged.csv"
+    expected, table = read_votes(path, everyone=True), pd.read_csv(path, dtype={"phone": str, "fits": str})
+    table.loc[0, "format"] = None
+    table.rename(columns=str.capitalize).to_csv("german.csv", sep=";", decimal=",", index=False, encoding="cp1252")
+    table.to_excel("book.xlsx", index=False, startrow=2)
+    for name in "german.csv", "book.xlsx":
+        assert read_votes(name, everyone=True).equals(expected)
+
+
+def test_options_choose_among_our_own_votes():
+    path = FIXTURES / "format1" / "votes.csv"
+    votes = read_votes(path, where={"question": "total"}, ignore="time", columns={"stimulus": "scene"})
+    assert votes[["stimulus", "score"]].to_numpy().tolist() == [["007", -2]] and "time" not in votes
+
+
+def test_a_foreign_column_called_format_is_not_taken_for_our_stamp():
+    table = pd.DataFrame({"observer": list("aabbcc"), "image": "cat", "format": ["jpeg", "webp"] * 3})
+    with pytest.warns(IQAWarning, match="differ in format"):
+        assert len(read_votes(table.assign(score=[1, 2, 2, 3, 4, 4]))) == 6
+
+
 def test_a_foreign_code_page_and_a_summary_row_are_announced():
     Path("votes.csv").write_bytes("image,o1,Remarks\nкошка,4,fine\nTotal,4,\n".encode("cp1251"))
     with (

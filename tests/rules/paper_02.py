@@ -14,10 +14,9 @@ from iqa_lib._kernels.logistic_fit import logistic_correlations
 from iqa_lib.reporting import verdict
 from iqa_lib.subjective import ObserverModel, opinion_scores
 
-USUAL_RUN = SimpleNamespace(groups=40, splits=20, splits_of_many=2)
+COMMITTED_RUN = SimpleNamespace(groups=40, splits=20, splits_of_many=6)
 SIZES = {  # the set, its scenes, the images of each, and the votes on each if a class gives them
-    "6 scenes of 27 images": ("blur_jpeg", 6, 27, None),
-    "914 photographs": ("noise_jpeg", 914, 1, None),
+    "MD-IVL's 350 images": ("blur_jpeg", 10, 35, None),
     "a class of 10": ("blur_jpeg", 10, 15, 5),
     "a class of 24": ("noise_jpeg", 10, 15, 12),
 }
@@ -38,10 +37,8 @@ def world(correlations, scenes, conditions, rng):
         shared, own = rng.normal(size=scenes)[scene], rng.normal(size=len(scene))
         return SCENE_SHARE**0.5 * shared + (1 - SCENE_SHARE) ** 0.5 * own
 
-    quality = error()
-    if conditions > 1:
-        ladder = np.linspace(-1, 1, conditions)
-        quality = 0.9**0.5 * (ladder / ladder.std())[condition] + 0.1**0.5 * quality
+    ladder = np.linspace(-1, 1, conditions)
+    quality = 0.9**0.5 * (ladder / ladder.std())[condition] + 0.1**0.5 * error()
     spreads = np.sqrt(1 / np.square(correlations) - 1)
     metrics = np.column_stack([quality + 2 * spreads[0] * error() for _ in range(4)])
     rivals = {f"rival {k}": quality + spread * error() for k, spread in enumerate(spreads[1:])}
@@ -85,7 +82,7 @@ def trials(runs, seed):
                 images = voted(images, votes, rng) if votes else images
                 everyone = {"sum": least_squares(metrics, images["score"].to_numpy())}
                 everyone |= {name: notebook.fixed(values) for name, values in rivals.items()}
-                found = notebook.headlines(notebook.contest(everyone, images, USUAL_RUN, rng), rivals)
+                found = notebook.headlines(notebook.contest(everyone, images, COMMITTED_RUN, rng), rivals)
                 for claim, published in {"good": ">0.8", "best": ">0"}.items():
                     judged = verdict(published, *found.loc[claim], evidence="human")
                     rows.append((f"{claim}/{design}", words, truths[claim], size, judged))

@@ -5,6 +5,8 @@ regression, whose penalty the notebook's own rule chooses. One cell stands for t
 """
 
 from functools import cache
+from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -13,7 +15,8 @@ from notebook_tools import definitions
 from iqa_lib.evaluation import srocc
 from iqa_lib.reporting import verdict
 
-TRAINING_SCENES, LEVELS, VERSIONS = 11, 5, 7
+LEVELS, VERSIONS = 5, 7
+TRAINING_SETS = {"gain/one_c": [11], "gain/kadid10k": [30, 30]}  # the scenes of each
 TEST_SCENES = {"live": 29, "tid2013": 25}
 PENALTIES = (0.03, 0.3, 3.0)
 # What the new rows are, and the number of features, of which three follow the damage.
@@ -34,8 +37,8 @@ def rated_scenes(count, width, rng):
     return features, damage + rng.normal(0, 0.2, damage.shape)
 
 
-def training_arms(new_rows, width, rng):
-    original, *versions = (rated_scenes(TRAINING_SCENES, width, rng) for _ in range(VERSIONS))
+def training_arms(count, new_rows, width, rng):
+    original, *versions = (rated_scenes(count, width, rng) for _ in range(VERSIONS))
     if new_rows == "no more":
         return {"original": original, "augmented": versions[0]}
     if new_rows == "wrong labels":
@@ -50,8 +53,8 @@ def ridge(arm, scenes, penalty):
 
 
 def held_out_errors(arms):
-    scenes, (features, scores) = np.arange(TRAINING_SCENES), arms["original"]
-    errors = np.zeros((TRAINING_SCENES, len(PENALTIES)))
+    features, scores = arms["original"]
+    scenes, errors = np.arange(len(scores)), np.zeros((len(scores), len(PENALTIES)))
     for column, penalty in enumerate(PENALTIES):
         for fold in range(3):
             held_out = scenes % 3 == fold
@@ -61,44 +64,35 @@ def held_out_errors(arms):
     return pd.DataFrame(errors, columns=PENALTIES)
 
 
-def simulated_run(world, choose, rng):
-    """What the notebook's `run` is to CSIQ: a function from training scenes to a table of predictions."""
+def simulated_gain(world, sizes, test_scenes, notebook, rng):
+    """The notebook's interval of the gain, for training sets of these sizes."""
     new_rows, width = WORLDS[world]
-    arms = training_arms(new_rows, width, rng)
-    errors = held_out_errors(arms)
-    features, scores = rated_scenes(sum(TEST_SCENES.values()), width, rng)
-    database = np.repeat(list(TEST_SCENES), [LEVELS * count for count in TEST_SCENES.values()])
-    index = pd.MultiIndex.from_product(
-        [["ridge"], ["all"], arms, database], names=["metric", "subset", "arm", "database"]
-    )
-    tested = {"scene": np.tile(np.arange(len(scores)).repeat(LEVELS), 2), "quality": np.tile(scores.ravel(), 2)}
+    arms = training_arms(sum(sizes), new_rows, width, rng)
+    members = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
+    of_sets = [{name: [part[own] for part in arm] for name, arm in arms.items()} for own in members]
+    errors = pd.concat(map(held_out_errors, of_sets), ignore_index=True)
+    features, scores = rated_scenes(test_scenes, width, rng)
+    test = pd.DataFrame({"scene": np.arange(test_scenes).repeat(LEVELS)})
 
     @cache
     def run(scenes):
-        penalty = choose(errors.loc[list(scenes)])
-        predicted = [features @ ridge(arm, list(scenes), penalty) for arm in arms.values()]
-        return pd.DataFrame(tested | {"predicted": np.ravel(predicted)}, index)
+        penalty = notebook.choose(errors.loc[list(scenes)])
+        return np.transpose([np.vstack(features) @ ridge(arm, list(scenes), penalty) for arm in arms.values()])
 
-    return run
+    def gain(scenes, rows):
+        original, augmented = srocc(run(scenes)[rows.index], scores.ravel()[rows.index])
+        return augmented - original
 
-
-def mean_gain(rows):
-    """The notebook's `mean_gain` for one cell and one database, at a tenth of its cost."""
-    original, augmented = srocc(
-        rows["predicted"].to_numpy().reshape(2, -1).T, rows["quality"].to_numpy()[: len(rows) // 2]
-    )
-    return augmented - original
+    return notebook.over_scenes(gain, [pd.DataFrame({"scene": own}) for own in members], test).iloc[0]
 
 
 def trials(runs, seed):
-    notebook = definitions("03", "choose", "over_scenes")
+    notebook = definitions("03", "choose", "over_scenes", size=SimpleNamespace(groups=60))
     rng, rows = np.random.default_rng(seed), []
-    for world, (new_rows, _) in WORLDS.items():
-        truth = new_rows == "new scenes"
-        for _ in range(runs):
-            run = simulated_run(world, notebook.choose, rng)
-            gains = notebook.over_scenes(run, mean_gain, range(TRAINING_SCENES))
-            for name, gain in zip(TEST_SCENES, gains.to_numpy()):
-                size = f"{TRAINING_SCENES} training and {TEST_SCENES[name]} test scenes"
-                rows.append((f"gain/mean/{name}", world, truth, size, verdict(">0", *gain, evidence="human")))
+    for (key, sizes), world, (name, count), _ in product(
+        TRAINING_SETS.items(), WORLDS, TEST_SCENES.items(), range(runs)
+    ):
+        judged = verdict(">0", *simulated_gain(world, sizes, count, notebook, rng), evidence="human")
+        size = f"{sum(sizes)} training and {count} test scenes"
+        rows.append((f"{key}/{name}", world, WORLDS[world][0] == "new scenes", size, judged))
     return pd.DataFrame(rows, columns=["claim", "world", "truth", "size", "verdict"])

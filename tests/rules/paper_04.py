@@ -1,6 +1,7 @@
 """Paper 04's rules, in simulated worlds whose truth is known."""
 
 from functools import cache, partial
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from scipy.stats import norm
 from iqa_lib.reporting._ledger import published_claims, verdict
 from iqa_lib.subjective import ObserverModel
 
-SCENES, OTHER_IMAGES = 29, 22  # as in LIVE
+SCENES = 29  # as in LIVE
 RUNGS = np.array([6, 14, 32, 70, 300])  # about LIVE's deviations of noise
 OBSERVER = ObserverModel()
 CONDITIONS = pd.MultiIndex.from_product(
@@ -20,31 +21,30 @@ CONDITIONS = pd.MultiIndex.from_product(
 
 @cache
 def notebook():
-    rules = "fechner", "read_off", "read_studies", "rmse", "one_scale", "weber", "evenness"
+    rules = "fechner", "lead_of_second_pair", "log_likelihood", "exponent", "weber", "evenness"
     return definitions("04", *rules, "quality", "CLASS_SIZE", "too_small")
 
 
-def ladders(rng, sensation, scene_error):
+def ladders(rng, sensation):
     """Five noisy images a scene. The loss runs from 0 to 100, and is off by an error of the scene and its own."""
     sigma = RUNGS * rng.lognormal(0, 0.4, (SCENES, len(RUNGS)))
     loss = 100 * (sensation(sigma) - sensation(RUNGS[0])) / (sensation(RUNGS[-1]) - sensation(RUNGS[0]))
-    loss += rng.normal(0, scene_error, (SCENES, 1)) + rng.normal(0, 4, sigma.shape)
+    loss += rng.normal(0, 4, (SCENES, 1)) + rng.normal(0, 4, sigma.shape)
     scene = np.repeat(range(SCENES), len(RUNGS))
     return pd.DataFrame({"scene": scene, "variance": sigma.ravel() ** 2, "loss": loss.ravel()})
 
 
 def fechner(rng, sensation):
-    return notebook().fechner(ladders(rng, sensation, 4))
+    return notebook().fechner(ladders(rng, sensation)).loc["weak / strong"]
 
 
-def one_scale(rng, scene_error, shuffled=False):
-    scene = np.repeat(range(SCENES), OTHER_IMAGES)
-    others = pd.DataFrame({"scene": scene, "loss": rng.uniform(0, 100, len(scene))})
-    noisy = ladders(rng, np.log, scene_error)
-    if shuffled:
-        noisy["loss"] = rng.permutation(noisy["loss"])
-    studies = notebook().read_studies(others, noisy, 0.5)
-    return notebook().one_scale(studies).loc["share removed"]
+def raid(rng, sensation):
+    """Its design: each four of nine levels, twice for each of 24 scenes, whose gains differ."""
+    levels = np.tile(list(combinations(range(2, 11), 4)), (2 * 24, 1))
+    scene = np.arange(24).repeat(len(levels) // 24)
+    a, b, c, d = sensation(levels.T - 1) / (sensation(9) - sensation(1))
+    seen = rng.lognormal(1, 0.3, 24)[scene] * ((d - c) - (b - a)) + rng.normal(size=len(scene)) > 0
+    return notebook().exponent(pd.DataFrame(levels, columns=list("abcd")).assign(scene=scene, score=seen))
 
 
 def observers_errors(rng, observers):
@@ -72,12 +72,19 @@ def evenness(rng, last_step, observers):
 def worlds():
     """Each claim and world, whether the claim is true there, the size, and what draws one outcome."""
     live, observers = f"{SCENES} scenes", notebook().CLASS_SIZE
-    yield "fechner", "loss follows the logarithm", True, live, partial(fechner, sensation=np.log)
-    yield "fechner", "loss follows the deviation", False, live, partial(fechner, sensation=np.abs)
-    yield "sorting/recovery", "the ruler is alike in all scenes", True, live, partial(one_scale, scene_error=4)
-    yield "sorting/recovery", "the ruler differs widely by scene", False, live, partial(one_scale, scene_error=60)
-    unrelated = partial(one_scale, scene_error=4, shuffled=True)
-    yield "sorting/recovery", "the ruler's marks mean nothing", False, live, unrelated
+    for world, truth, sensation in [
+        ("the logarithm", True, np.log),
+        ("the root of the deviation", False, np.sqrt),
+        ("a curve that levels off", False, lambda sigma: -(sigma**-0.5)),
+    ]:
+        yield "fechner/live", f"loss follows {world}", truth, live, partial(fechner, sensation=sensation)
+    for world, truth, sensation in [
+        ("λ = 0", True, np.log),
+        ("on the edge: λ = 0.25", False, lambda variance: variance**0.25),
+        ("λ = 0.5", False, np.sqrt),
+        ("λ = -0.5", False, lambda variance: -(variance**-0.5)),
+    ]:
+        yield "fechner/raid", world, truth, "6048 trials on 24 scenes", partial(raid, sensation=sensation)
     for key, world, truth, outcome in [
         ("noise/weber", "people see ratios", True, partial(weber, sensation=lambda v: np.log(v) / 2)),
         ("noise/weber", "people see differences", False, partial(weber, sensation=lambda v: v / 200)),

@@ -41,8 +41,9 @@ class LeastSquares:
 @cache
 def notebook():
     names = "QUESTIONS IQS CLASS IMAGES_EACH answers_of mean_qualities true_covariance true_r objection sum_rule"
-    names += " beside_source stability_rule LADDER pearson training_r papers_tightness splits_of test_r model_rule"
-    size = pd.Series({"deals": 2})
+    names += " beside_source stability_rule LADDER pearson training_r papers_tightness splits_of test_r"
+    names += " both_splits model_rule"
+    size = pd.Series({"deals": 2, "groups": 27})
     return definitions("05", *names.split(), learner=lambda tightness: LeastSquares(), seed=0, size=size)
 
 
@@ -123,11 +124,12 @@ def judge_stability(r, rng, observers=15):
 
 
 def judge_model(r, rng):
-    useful, score, scene = correlated(r, 25, 25, rng)
-    of_scenes = rng.normal(size=(25, 7)).repeat(25, axis=0)  # attributes that mostly name the photograph
+    useful, score, scene = correlated(r, 81, 33, rng)
+    of_scenes = rng.normal(size=(81, 7)).repeat(33, axis=0)  # attributes that mostly name the photograph
     X = np.c_[useful, of_scenes + 0.5 * rng.normal(size=of_scenes.shape)]
     images = pd.DataFrame({"scene": scene, "score": score})
-    found = notebook().model_rule(X, images, {"model/total": notebook().splits_of(images.index)})
+    sets = [images[start : start + 27 * 33] for start in range(0, len(images), 27 * 33)]
+    found = notebook().model_rule(pd.DataFrame(X), sets, lambda own: {"model/total": notebook().splits_of(own.index)})
     return verdicts(found)["model/total"]
 
 
@@ -142,5 +144,5 @@ def trials(runs, seed):
             rows.append(("stability", f"the true qualities have R = {r}", r > 0.75, size, judge_stability(r, rng)))
         for r in 0.85, 0.6:
             world = f"the attributes have R = {r}, with a linear learner"
-            rows.append(("model/total", world, r > 0.75, "625 images of 25 scenes", judge_model(r, rng)))
+            rows.append(("model/total", world, r > 0.75, "three sets of 27 scenes", judge_model(r, rng)))
     return pd.DataFrame(rows, columns=["claim", "world", "truth", "size", "verdict"])

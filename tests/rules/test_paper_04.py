@@ -14,7 +14,8 @@ from iqa_lib.subjective import NoiseDiscrimination, SingleStimulus, simulate_vot
 
 def test_the_rules_decide_rightly():
     table = rates(paper_04.trials(3, 0))
-    assert len(table) == 9 and (table.wrong == 0).all() and (table.right >= 0.6).all()
+    clear = table[~table.world.str.contains("edge")]
+    assert len(clear) == 10 and (clear.wrong == 0).all() and (clear.right >= 0.6).all()
 
 
 @pytest.mark.parametrize("sigma", [2, 30, 300])

@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 
 from iqa_lib import IQAError, load_database, score
-from iqa_lib._fusion.training.recipe import fusion_data
-from iqa_lib._fusion.training.views import plain_view
 from iqa_lib.evaluation import extract_features, score_images, srocc
 from iqa_lib.images import PHOTOGRAPHS, blur, photograph
 from iqa_lib.learning import load_model
 from iqa_lib.training import fit_niqe, train
+from iqa_lib.training._fusion.recipe import training_set
 
 
 @pytest.mark.parametrize("metric", ["biqi", "brisque"])
@@ -30,19 +29,22 @@ def test_niqe_learns_what_it_is_shown():
         fit_niqe([photograph("cat")])
 
 
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 @pytest.mark.slow
 def test_fusion_trains_and_held_out_scenes_have_no_say(demo, dinov2):
     few = demo[demo.distortion.isin(["blur", "noise"]) & demo.level.isin([1, 3, 5])]  # the network takes its time
-    real = few[few.scene.isin(PHOTOGRAPHS[3:5]) & (few.distortion == "blur")].assign(reference=None)
-    data = fusion_data(few[few.scene.isin(PHOTOGRAPHS[:3])], real.assign(scene=real.name), 0, views=(plain_view,))
-    without = ["cat", real.name.iloc[0]]
-    held_out = data.table.scene.isin(without)
-    predicted = data.fit(without, members=1).predict(data.rated)
-    rated = data.table[held_out & (data.table.origin == "laboratory")]
-    assert srocc(predicted[rated.index], -rated.impairment) > 0.5
-    data.table.loc[held_out, ["impairment", "gmsd", "vifp"]] = 0
-    np.testing.assert_array_equal(data.fit(without, members=1).predict(data.rated), predicted)
+    wild, biq = (few[few.scene == name].assign(reference=None, split="training") for name in PHOTOGRAPHS[3:5])
+    data = training_set(few[few.scene.isin(PHOTOGRAPHS[:3])], wild, biq, 0)
+    assert data.table.source.value_counts().to_dict() == {
+        "copies": 3 * 8 + 2 * 4,
+        "live": 18,
+        "live_wild": 6,
+        "biq2021": 2,
+    }
+    held_out = data.table.scene == "cat"
+    predicted = data.fit(["cat"]).predict(data.features)
+    assert srocc(predicted[held_out], -data.table.impairment[held_out]) > 0.5
+    data.table.loc[held_out, "impairment"] = 0
+    np.testing.assert_array_equal(data.fit(["cat"]).predict(data.features), predicted)
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-// Filters the ledger. A link can set the filters, as in ledger.html?paper=01&kind=headline.
+// Filters the ledger. The address holds the filters, as in ledger.html?paper=01&kind=headline.
 const filters = document.getElementById("ledger-filters");
 
 function filterLedger() {
@@ -19,7 +19,11 @@ if (filters) {
     const control = filters.elements.namedItem(name);
     if (control) control.value = value;
   }
-  filters.addEventListener("input", filterLedger);
+  filters.addEventListener("input", () => {
+    const chosen = [...new FormData(filters)].filter(([name, value]) => value || name === "run");
+    history.replaceState(null, "", `?${new URLSearchParams(chosen)}`);
+    filterLedger();
+  });
   filters.addEventListener("submit", (event) => event.preventDefault());
   filters.hidden = false;
   filterLedger();

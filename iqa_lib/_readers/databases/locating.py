@@ -6,10 +6,11 @@ import re
 import unicodedata
 from collections import defaultdict
 from fnmatch import fnmatchcase
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 from ..._errors import IQAError
+from ..images.formats import without_suffix
 
 _TID = re.compile(r"tid[-_]?(2008|2013)")
 _TID_FILES = re.compile(r"i\d\d(_\d\d_\d)?\.bmp|mos_with_names\.txt")
@@ -46,12 +47,27 @@ class FileIndex:
             Path(path) for name, paths in self._by_name.items() if fnmatchcase(name, pattern) for path in paths
         )
 
+    def image_suffixes(self, written: str) -> list[str]:
+        """Those that the images of this name have."""
+        return self._suffixes.get("".join(path_parts(written)[-1:]), [])
+
+    @cached_property
+    def _suffixes(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for name in self._by_name:
+            if (stem := without_suffix(name)) != name:
+                found[stem].append(name.removeprefix(stem))
+        return found
+
     def best(self, written: str, *, below: Path | None = None, depth: int = 1) -> list[str]:
         """The files that share the longest ending with a written path, of at least ``depth`` parts."""
-        wanted, prefix = path_parts(written)[::-1], str(below or self.root).rstrip(os.sep) + os.sep
+        wanted = path_parts(written)[::-1]
+        if not wanted or wanted[0] not in self._by_name:
+            return []
+        prefix = str(below or self.root).rstrip(os.sep) + os.sep
         shared = {
             path: len(os.path.commonprefix([wanted, path_parts(path)[::-1]]))
-            for path in (self._by_name.get(wanted[0], ()) if wanted else ())
+            for path in self._by_name[wanted[0]]
             if path.startswith(prefix)
         }
         longest = max([depth, *shared.values()])

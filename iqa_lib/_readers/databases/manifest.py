@@ -1,6 +1,7 @@
 """A database of one's own: a CSV or xlsx file that lists images and their scores."""
 
 import os
+import re
 from functools import cache
 from pathlib import Path
 
@@ -12,37 +13,25 @@ from ..._errors import IQAError, warn
 from ..._files import write_atomically
 from ..._text import to_csv
 from ..._types import PathLike
-from ..images.formats import READ_SUFFIXES, without_suffix
-from ..tables import check_format, header_key, name_columns, refuse_rows, require_text, text_table, to_numbers, where
-from .layouts import LIST_COLUMNS
+from ..images.formats import without_suffix
+from ..lists.listing import Listing, read_listing
+from ..tables import check_format, header_key, refuse_rows, require_text, to_numbers, where
 from .locating import FileIndex, path_parts
 
 _FORMAT, _VERSION = "iqa-manifest", 1
-_ALIASES = {
-    "image": (*LIST_COLUMNS["image"], "distorted", "image_name", "filename", "file", "path", "stimulus"),
-    "reference": (*LIST_COLUMNS["reference"], "ref"),
-    "score": LIST_COLUMNS["score"],
-    "scene": ("content",),
-    "distortion": ("dis_type",),
-    **dict.fromkeys(("level", "std", "better", "evidence", "credit", "note", "format"), ()),
-}
 _NUMERIC = ("score", "std", "sigma", "quality", "strength", "psnr")
 
 
 def read_manifest(
-    source: Path | pd.DataFrame, root: Path | None, *, higher_is_better: bool | None, require_images: bool
+    source: Path | pd.DataFrame | Listing, root: Path | None, *, higher_is_better: bool | None, require_images: bool
 ) -> pd.DataFrame:
-    path = source if isinstance(source, Path) else Path("table")
-    table = text_table(source, {*_ALIASES, *(alias for aliases in _ALIASES.values() for alias in aliases)})
-    headers = set(map(header_key, table.columns))
-    rows = name_columns(table, _ALIASES)
+    """``attrs["read"]`` says what was taken from the file."""
+    listing = source if isinstance(source, Listing) else read_listing(source, {})
+    path = Path("table" if isinstance(source, pd.DataFrame) else listing.title)
+    rows = listing.rows()
     check_format(rows, _FORMAT, _VERSION)
-    if not {"image", "score"} <= set(rows) or rows.empty:
-        raise IQAError(
-            f"{path}: found {len(rows)} rows under the columns {', '.join(table.columns)}. A database needs a row for "
-            "each image, with the columns image and score (or mos, or dmos), as from `iqa mos --format csv`."
-        )
-    if "observer" in headers and rows["image"].duplicated().any():
+    listing.require("image", "score")
+    if "observer" in map(header_key, rows) and rows["image"].duplicated().any():
         raise IQAError(f"{path}: holds votes. Turn them into scores first: iqa mos {path} --format csv > mos.csv")
     rows["name"] = require_text(rows, "image").str.replace("\\", "/")
     for column in rows.columns.intersection(_NUMERIC):
@@ -50,18 +39,29 @@ def read_manifest(
     if "level" in rows and rows["level"].str.fullmatch(r"[-+\d.,eE]*").all():
         rows["level"] = to_numbers(rows["level"])
     rows["evidence"] = _evidence(rows)
-    direction = _direction(rows, headers, path) if higher_is_better is None else higher_is_better
+    better, why = _direction(listing, rows, higher_is_better)
 
     rows["distortion"] = rows["distortion"].str.lower().replace("", "unknown") if "distortion" in rows else "unknown"
     rows["reference"] = rows.get("reference", "")
-    source = rows["reference"].where(rows["reference"] != "", rows["name"]).str.replace("\\", "/")
-    stems = source.map(lambda name: Path(name).stem)
-    default_scene = stems if stems.nunique() == source.nunique() else source
+    by_reference = (rows["reference"] != "") & (listing.options.get("scene", "").lower() != "none")
+    scene = listing.columns.get("scene") or (listing.columns["reference"] if by_reference.any() else "none")
+    origins = rows["reference"].where(by_reference, rows["name"]).str.replace("\\", "/")
+    stems = origins.map(lambda name: Path(name).stem)
+    default_scene = stems if stems.nunique() == origins.nunique() else origins
     rows["scene"] = rows["scene"].where(rows["scene"] != "", default_scene) if "scene" in rows else default_scene
     _locate(rows, [path.parent.absolute(), *([root.absolute()] if root else [])])
 
     credit, note = (" ".join(filter(None, rows[name].unique())) if name in rows else "" for name in ("credit", "note"))
     missing = rows["image"].isna()
+    taken = [
+        listing.taken("image", "score"),
+        f"scene={scene}",
+        listing.taken("reference", "distortion", "std", "split"),
+    ]
+    read = (
+        f"{listing.title}: read as {', '.join(filter(None, taken))}, better={better} ({why}); "
+        f"{len(rows)} rows, {(~missing).sum()} images found."
+    )
     if missing.any() and require_images:
         first = f"{where(rows, missing.idxmax())}: the image {rows['name'][missing.idxmax()]} is not there."
         if missing.all():
@@ -70,7 +70,9 @@ def read_manifest(
         warn(f"{first} {share}")
         rows, note = rows[~missing], f"{note} {share}".strip()
     rows = rows.drop(columns=["format", "better", "credit", "note"], errors="ignore")
-    return make_database(rows, name=path.stem, higher_is_better=direction, credit=credit, note=note)
+    database = make_database(rows, name=path.stem, higher_is_better=better == "higher", credit=credit, note=note)
+    database.attrs["read"] = read
+    return database
 
 
 def _evidence(rows: pd.DataFrame) -> pd.Series:
@@ -81,18 +83,27 @@ def _evidence(rows: pd.DataFrame) -> pd.Series:
     return labels.where(rows["score"].isna() | labels.isin(EVIDENCE), "human")
 
 
-def _direction(rows: pd.DataFrame, headers: set[str], path: Path) -> bool:
+def _direction(listing: Listing, rows: pd.DataFrame, higher_is_better: bool | None) -> tuple[str, str]:
+    """Higher or lower, and how we know."""
+    if "better" in listing.options:
+        return listing.options["better"].lower(), "as given"
+    if higher_is_better is not None:
+        return "higher" if higher_is_better else "lower", "as given"
     if "better" in rows:
         said = set(rows["better"].str.lower()) - {""}
         if said not in ({"higher"}, {"lower"}):
-            raise IQAError(f"{path}: the column better holds {sorted(said)}. Write higher, or lower, on every row.")
-        return said == {"higher"}
-    if "score" in headers:
-        warn(
-            f"{path}: taking higher scores as better. To say so, name the column mos; or dmos if lower is better, "
-            "as for difference scores."
-        )
-    return "score" in headers or "mos" in headers
+            raise IQAError(
+                f"{listing.title}: the column better holds {sorted(said)}. Write higher, or lower, on every row."
+            )
+        return said.pop(), "by its column"
+    words = set(re.findall("[a-z]+", header_key(listing.columns["score"])))
+    if words & {"dmos", "mos", "qmos", "elo"}:
+        return "lower" if "dmos" in words else "higher", "by the heading"
+    warn(
+        f"{listing.title}: taking higher scores as better. To say so, name the column mos; or dmos if lower is better, "
+        f"as for difference scores. Or give {listing.title}:better=higher, or lower."
+    )
+    return "higher", "assumed"
 
 
 def _locate(rows: pd.DataFrame, folders: list[Path]) -> None:
@@ -101,14 +112,16 @@ def _locate(rows: pd.DataFrame, folders: list[Path]) -> None:
 
     def find(written: str, row: object) -> str | None:
         for folder in folders:
-            if (exact := folder / written.replace("\\", "/")).is_file():
+            # Without pathlib, which would take most of the time on a long list.
+            if os.path.isfile(exact := os.path.join(folder, written.replace("\\", "/"))):  # noqa: PTH113, PTH118
                 return os.path.normpath(exact)
         from_elsewhere = written[1:2] == ":" or written.startswith(("/", "\\"))
         for folder in folders:
             index, depth = index_of(folder), 1 if from_elsewhere else len(path_parts(written))
             found = index.best(written, depth=depth)
             if not found and without_suffix(written) == written:  # votes often name a picture so
-                found = [file for suffix in READ_SUFFIXES for file in index.best(f"{written}.{suffix}", depth=depth)]
+                names = (written + suffix for suffix in index.image_suffixes(written))
+                found = [file for name in names for file in index.best(name, depth=depth)]
             if len(found) > 1:
                 raise IQAError(
                     f"{where(rows, row)}: {written} could be {found[0]} or {found[1]}. Write its folder too."

@@ -7,7 +7,8 @@ from scipy.io.matlab import MatReadError
 
 from ..._database_table import make_database
 from ..._errors import IQAError
-from .layouts import read_list
+from ..lists.listing import Listing, Options, check_options, read_listing
+from .layouts import LIST_READERS, read_list
 from .locating import FileIndex, path_parts
 from .sources import Reader, Source, how_to_get
 
@@ -16,15 +17,17 @@ class MissingDatabaseError(IQAError):
     """A database, or every one of its images, is not in the data folder."""
 
 
-def read_public(source: Source, index: FileIndex, *, require_images: bool) -> pd.DataFrame:
+def read_public(
+    source: Source, index: FileIndex, *, require_images: bool, options: Options | None = None
+) -> pd.DataFrame:
     """From the first of its score files that leads to images."""
     scores_only = None
     for pattern, reader in source.score_files.items():
         for path in index.matching(pattern):
             foreign = "tid2008" in str(path.relative_to(index.root)).lower()  # the same file names, for other images
-            if foreign or (reader is read_list and not is_list_of(source, path)):
+            if foreign or (reader is read_list and not _holds_list_of(source, path)):
                 continue
-            database = read_score_file(source, path, reader, index)
+            database = read_score_file(source, path, reader, index, options)
             if database["image"].notna().any():
                 return keep_present(database) if require_images else database
             scores_only = database if scores_only is None else scores_only
@@ -37,24 +40,33 @@ def read_public(source: Source, index: FileIndex, *, require_images: bool) -> pd
     )
 
 
-def is_list_of(source: Source, path: Path) -> bool:
+def _holds_list_of(source: Source, path: Path) -> bool:
     try:
-        rows = read_list(path)
+        return is_list_of(source, read_listing(path, {}))
     except IQAError:
         return False
-    # Anyone's photographs can be called images/1.jpg, so only the list's own name tells that it is this one.
-    is_wild = source.name == "live_wild" and path.name.lower().endswith("live_challenge.txt")
-    needed = {"image", "score"} if is_wild else {"image", "reference", "score"}
-    return needed <= set(rows) and len(rows) > 0 and all(map(source.parse, rows["image"]))
+
+
+def is_list_of(source: Source, listing: Listing) -> bool:
+    """Only of a database with references. Anyone's photographs can be called images/1.jpg."""
+    if listing.table.empty or not {"image", "reference", "score"} <= set(listing.columns):
+        return False
+    return all(map(source.parse, listing.table[listing.columns["image"]]))
 
 
 def keep_present(database: pd.DataFrame) -> pd.DataFrame:
     return database[database["image"].notna()].reset_index(drop=True)
 
 
-def read_score_file(source: Source, path: Path, reader: Reader, index: FileIndex) -> pd.DataFrame:
+def read_score_file(
+    source: Source, path: Path, reader: Reader, index: FileIndex, options: Options | None = None
+) -> pd.DataFrame:
+    """``attrs["read"]`` says what was taken from the file."""
+    options = options or {}
+    if reader not in LIST_READERS:
+        check_options(path, options, ["better"])
     try:
-        written = reader(path, index)
+        written = reader(path, index, options) if reader in LIST_READERS else reader(path, index)
         if written["score"].isna().any():
             raise ValueError("a score is missing")
         meanings = [source.parse(name) for name in written["image"]]
@@ -66,10 +78,10 @@ def read_score_file(source: Source, path: Path, reader: Reader, index: FileIndex
         raise IQAError(
             f"{path}: cannot be read as the scores of {source.name} ({error}). Download it again."
         ) from error
-    rows = written.reset_index(drop=True).join(pd.DataFrame(meanings))
+    rows = written.reset_index(drop=True).join(pd.DataFrame(meanings).drop(columns=list(written), errors="ignore"))
     rows["name"] = ["/".join(path_parts(name)[-source.depth :]) for name in rows["image"]]
-    # A photograph without a reference is a scene of its own.
-    rows["scene"] = [path_parts(name)[-1].rpartition(".")[0] for name in rows.get("reference", rows["image"])]
+    if "scene" not in options:  # a photograph without a reference is a scene of its own
+        rows["scene"] = [path_parts(name)[-1].rpartition(".")[0] for name in rows.get("reference", rows["image"])]
     rows["evidence"] = "human"
 
     # The images lie with the score file, or else under the nearest folder above it that has any.
@@ -87,14 +99,19 @@ def read_score_file(source: Source, path: Path, reader: Reader, index: FileIndex
     notes = [written.attrs.get("scores", "")]
     if reader is read_list and source.name == "live":
         notes = ["Scores: realigned DMOS." if path.suffix.lower() == ".txt" else "Scores: the original DMOS."]
-    beside = {*path.parent.iterdir(), *(folder.iterdir() if source.name == "live_wild" else ())}
+    beside = {*path.parent.iterdir(), *(folder.iterdir() if source.name == "live_wild" and folder.is_dir() else ())}
     own_notes = [file for file in sorted(beside) if file.name.lower() == "notes.txt"]
     notes += [" ".join(file.read_text(encoding="utf-8", errors="replace").split()) for file in own_notes]
     if present < source.rated and f"{present} of {source.rated}" not in " ".join(notes):
         notes.append(f"This copy has {present} of {source.rated} rated images.")
     note = " ".join(filter(None, notes))
+    better = options.get("better", "higher" if source.higher_is_better else "lower").lower()
     database = make_database(
-        rows, name=source.name, higher_is_better=source.higher_is_better, credit=source.credit, note=note
+        rows, name=source.name, higher_is_better=better == "higher", credit=source.credit, note=note
     )
     database.attrs["scores"] = notes[0]
+    taken = ", ".join(filter(None, [written.attrs.get("columns"), f"better={better}"]))
+    database.attrs["read"] = (
+        f"{path.name}: read as {source.name}, with {taken}; {len(rows)} rows, {present} images found."
+    )
     return database

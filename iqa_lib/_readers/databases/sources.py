@@ -91,6 +91,7 @@ def _cidiq(name: str, distance: int) -> Source:
 _FORM = "Ask for the password through the form at {home}, and unpack the archive in the data folder."
 _KONSTANZ = "https://datasets.vqa.mmsp-kn.de/archives"
 _CSIQ = "https://s2.smu.edu/~eclarson/csiq"
+_BIQ2021 = "https://github.com/nisarahmedrana/BIQ2021"
 _SOURCES = (
     Source(
         "live",
@@ -184,7 +185,11 @@ _SOURCES = (
         "https://live.ece.utexas.edu/research/ChallengeDB/index.html",
         1162,
         True,
-        {"allimages_release.mat": layouts.read_live_wild, "*live_challenge.txt": read_list},
+        {
+            "allimages_release.mat": layouts.read_live_wild,
+            "*live_challenge.txt": layouts.read_wild_list,
+            "*livechallengedataset.csv": layouts.read_wild_list,
+        },
         r"images/\d+\.(?:bmp|jpg)",
         partial(_named, "authentic"),
         depth=2,
@@ -199,10 +204,23 @@ _SOURCES = (
         {
             "koniq10k_scores_and_distributions.csv": layouts.read_koniq,
             "koniq10k_distributions_sets.csv": layouts.read_koniq,
+            "*koniq10kdataset.csv": layouts.read_koniq,
+            "*koniq-10k.txt": layouts.read_koniq,
         },
         r"\d+\.jpg",
         partial(_named, "authentic"),
         downloads={f"{_KONSTANZ}/koniq10k_1024x768.zip": "", f"{_KONSTANZ}/koniq10k_scores_and_distributions.zip": ""},
+    ),
+    Source(
+        "biq2021",
+        "BIQ2021: Ahmed and Asif, Journal of Electronic Imaging 31(5), 2022.",
+        _BIQ2021,
+        11999,
+        True,
+        {"train_(images_and_mos).csv": layouts.read_biq2021},
+        r"ss0[123][ _]\(\d+\)\.jpg",
+        partial(_named, "authentic"),
+        downloads={f"{_BIQ2021}/archive/62c7b40c036b68ee280626409699aa5c1a37fe57.zip": ""},
     ),
 )
 _OTHER_NAMES = {"kadid": "kadid10k", "koniq": "koniq10k", "clive": "live_wild", "livechallenge": "live_wild"}

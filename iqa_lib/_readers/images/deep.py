@@ -9,6 +9,7 @@ from typing import IO, Any
 import imagecodecs
 import numpy as np
 
+from ..._errors import IQAError
 from ..._types import Array
 from .profiles import colour_space_name
 from .stored import SizeLimit, Stored, Tags, white_of
@@ -85,8 +86,14 @@ def decode_deep_jpeg(content: bytes, limit: SizeLimit) -> Stored | None:
 
 def decode_heif(content: bytes, limit: SizeLimit) -> Stored:
     """The primary image. Its rotation is a step of decoding in this format, so it comes upright."""
-    # pi-heif gets no more fixes. Its successor does, but is under the GPL, so installing that is the user's choice.
-    heif = import_module("pillow_heif" if find_spec("pillow_heif") else "pi_heif")
+    # Earlier releases installed pi-heif, which gets no more fixes.
+    decoder = next(filter(find_spec, ("pillow_heif", "pi_heif")), None)
+    if decoder is None:
+        raise IQAError(
+            f"{limit.name}: HEIC files need a decoder, which is not installed. Run `pip install pillow-heif` "
+            "(its wheels are under the GPL 2), or convert the file to PNG."
+        )
+    heif = import_module(decoder)
 
     # pi-heif 1.4 ends the whole process on an item whose type is not text.
     if not all(kind.isascii() for kind in re.findall(rb"infe\x02.{5}\0\0(.{4})", content, re.DOTALL)):

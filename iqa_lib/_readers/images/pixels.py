@@ -8,8 +8,8 @@ import numpy as np
 from PIL import Image
 
 from ..._errors import IQAError
-from ..._measurements.handles import is_handle, needs_images
 from ..._types import Array, ImageLike, Pixels
+from ..handles import is_handle, needs_images
 from .arrays import stored_array
 from .decoding import decode_file
 from .pillow import stored_picture

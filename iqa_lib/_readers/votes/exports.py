@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..tables import as_text, header_key, is_number
 from .naming import cannot_be_stimulus, is_picture, words
-from .reading import Reading, listing
+from .reading import VoteReading, listing
 
 _QUALTRICS_FIELDS = re.compile(
     r"(start|end|recorded)date|status|ipaddress|progress|duration.*|finished|responseset|recipient.*|external.*"
@@ -15,7 +15,7 @@ _QUALTRICS_FIELDS = re.compile(
 )
 
 
-def unwrap_export(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+def unwrap_export(table: pd.DataFrame, reading: VoteReading) -> pd.DataFrame:
     headings = {header_key(column): column for column in table}
     if '"ImportId"' in str(table[:2].to_numpy().tolist()) or {"responseid", "startdate"} <= set(headings):
         return _qualtrics(table, headings, reading)
@@ -27,7 +27,7 @@ def unwrap_export(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     return table
 
 
-def _qualtrics(table: pd.DataFrame, headings: dict[str, str], reading: Reading) -> pd.DataFrame:
+def _qualtrics(table: pd.DataFrame, headings: dict[str, str], reading: VoteReading) -> pd.DataFrame:
     """Under the header come the questions' wording and, in newer exports, their identifiers."""
     reading.remarks.append("It is an export of Qualtrics.")
     reading.export_layout = None if "score" in reading.columns else "observer_rows"
@@ -59,7 +59,7 @@ def _is_trial_run(status: str) -> bool:
     return bool(int(status) & (1 | 2 | 8) if status.isdigit() else words(status) & {"preview", "test", "spam"})
 
 
-def _jspsych(table: pd.DataFrame, headings: dict[str, str], reading: Reading) -> pd.DataFrame:
+def _jspsych(table: pd.DataFrame, headings: dict[str, str], reading: VoteReading) -> pd.DataFrame:
     """Every screen has a row, and a button on a page of instructions answers with a number too."""
     reading.remarks.append("It is an export of jsPsych.")
     reading.author = Path(reading.source).with_suffix("").as_posix()
@@ -88,7 +88,7 @@ def _jspsych(table: pd.DataFrame, headings: dict[str, str], reading: Reading) ->
     return reading.without(table, ~is_trial, "Practice, and screens that rate no picture,")
 
 
-def _mechanical_turk(table: pd.DataFrame, headings: dict[str, str], reading: Reading) -> pd.DataFrame:
+def _mechanical_turk(table: pd.DataFrame, headings: dict[str, str], reading: VoteReading) -> pd.DataFrame:
     """A requester names the inputs and the answers, so only they can say which is which."""
     reading.remarks.append("It is a batch of Mechanical Turk.")
     if not (reading.headings("score", "winner") or reading.vote_columns):

@@ -10,11 +10,11 @@ import pandas as pd
 
 from ..tables import MISSING, below_header, decode, find_header, header_key, is_number, read_bytes, read_rows
 from .naming import KNOWN_HEADERS, OF_STIMULI, is_picture, stem
-from .reading import Reading
+from .reading import VoteReading
 from .values import is_label
 
 
-def read_file(path: Path, reading: Reading) -> pd.DataFrame:
+def read_file(path: Path, reading: VoteReading) -> pd.DataFrame:
     if path.suffix.lower() in (".json", ".py") or "subjectscores" in path.name.lower():
         return _read_records(path, reading)
     known = KNOWN_HEADERS | set(map(header_key, reading.columns.values()))
@@ -37,7 +37,7 @@ def read_file(path: Path, reading: Reading) -> pd.DataFrame:
     return table.loc[:, (table != "").any()].set_axis(table.index - 1)
 
 
-def _is_header(row: list[str], below: list[list[str]], reading: Reading) -> bool:
+def _is_header(row: list[str], below: list[list[str]], reading: VoteReading) -> bool:
     """A row with votes in it is data, unless its numbers can be those of observers."""
     numbers, under = list(filter(is_number, row)), {cell for other in below for cell in other}
     texts = [cell for cell in row if cell.lower() not in MISSING and not is_number(cell)]
@@ -67,7 +67,7 @@ def _is_header(row: list[str], below: list[list[str]], reading: Reading) -> bool
     return True
 
 
-def _read_records(path: Path, reading: Reading) -> pd.DataFrame:
+def _read_records(path: Path, reading: VoteReading) -> pd.DataFrame:
     content, is_live = read_bytes(path), "subjectscores" in path.name.lower()
     try:
         records = _live_release_1(content, path) if is_live else _json_records(json.loads(decode(content, path)))

@@ -2,19 +2,18 @@
 
 import pandas as pd
 
-from ..tables import to_numbers
 from .naming import ABOUT_TRIALS, CONDITIONS, is_picture, is_summary, mostly, words
-from .reading import Reading
+from .reading import VoteReading
 from .values import filled, plain, to_votes
 
 _PRACTICE = ("practice", "training", "warmup", "warm-up", "dummy")
 
 
-def from_long(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]:
+def from_long(table: pd.DataFrame, reading: VoteReading) -> tuple[pd.DataFrame, str]:
     roles, shown = reading.roles, reading.headings("scene", "question", "stimulus")
     roles.pop("winner", None)
-    is_own_file = reading.author and shown and not table.duplicated(shown).any()
-    is_one_persons = is_own_file or (reading.layout or reading.export_layout) == "long"
+    is_personal_file = reading.author and shown and not table.duplicated(shown).any()
+    is_one_persons = is_personal_file or (reading.layout or reading.export_layout) == "long"
     reading.require(("stimulus", "score") if is_one_persons else ("observer", "stimulus", "score"), table)
     if not reading.layout and "observer" not in roles and (summary := next(filter(is_summary, table), None)):
         advice = "Move it away from the votes. If it is one observer's votes, give --layout long."
@@ -22,16 +21,13 @@ def from_long(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]
     votes = reading.named(table).assign(score=to_votes(table[[roles["score"]]], reading).iloc[:, 0])
     if "observer" not in roles:
         votes["observer"] = reading.author or reading.source
-    if "format" in votes:
-        for column in {"trial", "sitting", "repeat", "seconds"} & set(votes):
-            votes[column] = to_numbers(votes[column])
-    elif not reading.layout:
+    if not reading.layout:
         _doubt_pooling(table[votes["score"].notna()], reading)
     observers = roles.get("observer", "one for each file")
     return votes, f"vote (long). Observers: {observers}. Stimuli: {roles['stimulus']}. Votes: {roles['score']}."
 
 
-def _doubt_pooling(table: pd.DataFrame, reading: Reading) -> None:
+def _doubt_pooling(table: pd.DataFrame, reading: VoteReading) -> None:
     """The votes on one name are pooled. A column that parts them into groups may name the real stimuli."""
 
     def groups(*names: str) -> int:
@@ -39,9 +35,11 @@ def _doubt_pooling(table: pd.DataFrame, reading: Reading) -> None:
 
     shown, who = reading.headings("scene", "question", "stimulus"), reading.headings("observer")
     for name in reading.free(table) + reading.headings("reference"):
-        if len(cells := filled(table[name])) < 20 and not reading.where:
-            for cell in (cell for cell in cells if cells[1:] and plain(cell) in _PRACTICE):
-                reading.doubt(f"the rows with {cell} under {name} count. To leave them out: --where {name}=VALUE.")
+        cells = filled(table[name])
+        if 1 < len(cells) < 20 and not reading.where:
+            for cell in cells:
+                if plain(cell) in _PRACTICE:
+                    reading.doubt(f"the rows with {cell} under {name} count. To leave them out: --where {name}=VALUE.")
         if words(name) & ABOUT_TRIALS or groups(*shown, name) == groups(*shown):
             continue
         is_condition = bool(words(name) & CONDITIONS) or mostly(cells, is_picture)

@@ -18,7 +18,7 @@ ROLES = {
     "winner": "chosen choice selected preferred preference better selection",
     "scene": "content src_id scene_id content_id",
     "is_training": "is_practice",
-    **dict.fromkeys(("is_reference", "format", "protocol", "trial", "question", "reference"), ""),
+    **dict.fromkeys(("is_reference", "protocol", "trial", "question", "reference"), ""),
     **dict.fromkeys(("sitting", "position", "repeat", "seconds", "time", "evidence"), ""),
 }
 
@@ -28,7 +28,7 @@ def _set(text: str) -> set[str]:
 
 
 KNOWN_HEADERS = {*ROLES} | _set(" ".join(ROLES.values()))
-KNOWN_HEADERS |= _set("timestamp startdate enddate responseid trial_type name id condition")
+KNOWN_HEADERS |= _set("timestamp startdate enddate responseid trial_type name id condition format")
 OF_STIMULI = _set("sequence clip item sample condition bild imagen imagem immagine foto")
 CONDITIONS = _set("method codec algorithm model system condition distortion level version variant treatment")
 CONDITIONS |= _set("encoder filter bitrate qp crf hrc processing technique methode verfahren")

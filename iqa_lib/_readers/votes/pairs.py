@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..tables import MISSING, as_text, header_key, is_number, to_numbers
 from .naming import SHOWN, words
-from .reading import Reading, listing
+from .reading import VoteReading, listing
 from .values import filled, plain, to_flags, to_votes
 
 _TIES = {"tie", "tied", "draw", "equal", "same", "both", "neither", "no preference", "no difference", "="}
@@ -15,7 +15,7 @@ _like_a_grade = re.compile(r"(?i)[-−]\d|(much |slightly )?(worse|better)$").ma
 _COUNTS = r"((n|num|number|no|total)_?(of_)?)?(counts?|wins|times|votes)|(vote|win)_?count|n|freq(uency)?|anzahl"
 
 
-def find_sides(table: pd.DataFrame, reading: Reading) -> list[str]:
+def find_sides(table: pd.DataFrame, reading: VoteReading) -> list[str]:
     """The two columns of names, such as image_a and image_b, or winner and loser. Ratings have none."""
     roles = reading.roles
     if {"stimulus", "other"} <= set(roles) and (header_key(roles["other"]) != "loser" or "winner" not in roles):
@@ -49,7 +49,7 @@ def find_sides(table: pd.DataFrame, reading: Reading) -> list[str]:
     return sides[0] if sides else reading.headings("winner", "other") if {"winner", "other"} <= set(roles) else []
 
 
-def from_pairs(table: pd.DataFrame, sides: list[str], reading: Reading) -> tuple[pd.DataFrame, str]:
+def from_pairs(table: pd.DataFrame, sides: list[str], reading: VoteReading) -> tuple[pd.DataFrame, str]:
     roles = reading.roles
     if not sides:
         advice = "--column stimulus=NAME --column other=NAME, or --column winner=NAME --column loser=NAME"
@@ -60,7 +60,8 @@ def from_pairs(table: pd.DataFrame, sides: list[str], reading: Reading) -> tuple
     if sides[0] == roles.get("winner") or (header_key(sides[0]) == "winner" and not outcomes):
         table, scores = _winners_and_losers(table, sides, reading)
     else:
-        reading.require(() if outcomes else ["winner"], table)
+        if not outcomes:
+            reading.require(["winner"], table)
         scores = _first_was_chosen(table, sides, outcomes[0], reading)
     reading.roles = {role: name for role, name in roles.items() if role not in ("winner", "score")}
     reading.roles |= {"stimulus": sides[0], "other": sides[1]}
@@ -84,7 +85,7 @@ def from_pairs(table: pd.DataFrame, sides: list[str], reading: Reading) -> tuple
     return votes, f"choice (pairs). Observers: {who}. Stimuli: {' and '.join(sides)}. Votes: {(outcomes or sides)[0]}."
 
 
-def _first_was_chosen(table: pd.DataFrame, sides: list[str], outcome: str, reading: Reading) -> pd.Series:
+def _first_was_chosen(table: pd.DataFrame, sides: list[str], outcome: str, reading: VoteReading) -> pd.Series:
     """1 or 0, 0.5 for a tie, or a signed grade. The column holds that number, the winner's name, or its side."""
     cells, first, second = (as_text(table[name]).str.strip() for name in (outcome, *sides))
     said, lower = set(filled(cells)), cells.map(plain)
@@ -113,19 +114,30 @@ def _first_was_chosen(table: pd.DataFrame, sides: list[str], outcome: str, readi
     raise reading.refuse(f"{problem}. Write the winner's name or 'tie', or give the values: {labels}.", row)
 
 
-def _winners_and_losers(table: pd.DataFrame, sides: list[str], reading: Reading) -> tuple[pd.DataFrame, pd.Series]:
+def _winners_and_losers(table: pd.DataFrame, sides: list[str], reading: VoteReading) -> tuple[pd.DataFrame, pd.Series]:
     table = table.assign(**{side: as_text(table[side]) for side in sides})
     says_tie = table[sides].map(plain).isin(_TIES)
     tied = says_tie.all(axis=1) if reading.layout else says_tie.any(axis=1)
+    if tied.any():
+        _name_the_tied(table, sides, tied, reading)
+    for name in table:
+        if header_key(name) in ("tie", "is_tie", "tied", "draw"):
+            tied |= to_flags(table[name], reading)
+    if tied.any():
+        reading.remarks.append("A tie is half a win for each.")
+    if "score" in reading.roles:
+        scores = to_votes(table[[reading.roles["score"]]], reading).iloc[:, 0]
+    else:
+        scores = pd.Series(1.0, table.index)
+    return table, scores.mask(tied, 0.5)
+
+
+def _name_the_tied(table: pd.DataFrame, sides: list[str], tied: pd.Series, reading: VoteReading) -> None:
+    """A row that says only "tie" gets the names of its scene's two stimuli."""
     scenes = as_text(reading.named(table).get("scene", pd.Series("", table.index)))
-    for _, rows in table[sides].groupby(scenes) if tied.any() else ():
+    for _, rows in table[sides].groupby(scenes):
         ties, compared = rows.index[tied[rows.index]], pd.unique(rows[~tied[rows.index]].to_numpy().ravel())
         if len(ties) and len(compared) != 2:
             advice = "Name both, and put 1 in a column tie. If 'tie' is a stimulus, give --layout pairs."
             raise reading.refuse(f"this tie does not say between which two stimuli. {advice}", ties[0])
         table.loc[ties, sides] = compared[:2]
-    for flag in (name for name in table if header_key(name) in ("tie", "is_tie", "tied", "draw")):
-        tied |= to_flags(table[flag], reading)
-    if tied.any():
-        reading.remarks.append("A tie is half a win for each.")
-    return table, to_votes(table[reading.headings("score")], reading).assign(_=1.0).iloc[:, 0].mask(tied, 0.5)

@@ -14,7 +14,7 @@ LONG_ADVICE = "--column observer=NAME --column stimulus=NAME --column score=NAME
 
 
 @dataclass
-class Reading:
+class VoteReading:
     """First come the arguments of ``read_votes``."""
 
     columns: Mapping[str, str]

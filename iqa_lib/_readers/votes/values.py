@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..tables import MISSING, as_text, is_number, to_numbers
 from .naming import is_picture
-from .reading import Reading, listing
+from .reading import VoteReading, listing
 
 # The quality, impairment and comparison scales of ITU-R BT.500.
 _SCALES = [
@@ -46,19 +46,20 @@ def filled(column: pd.Series | pd.DataFrame) -> list[str]:
     return [cell for cell in cells if cell.lower() not in MISSING]
 
 
-def may_hold_votes(column: pd.Series, reading: Reading) -> bool:
+def may_hold_votes(column: pd.Series, reading: VoteReading) -> bool:
     """One vote is enough, so that a column with a slip in it is refused and not passed over."""
     known = {*map(plain, reading.labels), *_SCALES[2]}
     return any(is_number(c) or is_label(c) or plain(c) in known or _ends_in_a_grade(plain(c)) for c in filled(column))
 
 
-def to_votes(columns: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+def to_votes(columns: pd.DataFrame, reading: VoteReading) -> pd.DataFrame:
     """Columns that share one scale, as numbers."""
     given = {plain(label): str(value) for label, value in reading.labels.items()}
     cells = filled(columns if given else columns.select_dtypes(exclude=["number", "bool"]))
     meanings = {cell: given[plain(cell)] for cell in cells if plain(cell) in given}
     meanings |= _meanings(set(cells) - set(meanings), reading)
-    for cell in (cell for cell in cells if cell not in meanings and not is_number(cell)):
+    if strange := [cell for cell in cells if cell not in meanings and not is_number(cell)]:
+        cell = strange[0]
         row, place = np.argwhere(columns.map(lambda said: str(said).strip()).to_numpy() == cell)[0]
         advice = "Give words their values (--labels 'Awful=1;Fine=2'), or leave the column out (--ignore)."
         problem = f"{columns.columns[place]} is {cell!r}, which is not a number. {advice}"
@@ -71,7 +72,7 @@ def to_votes(columns: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     return pd.DataFrame(numbers.to_numpy().reshape(columns.shape), columns.index, columns.columns)
 
 
-def _meanings(cells: set[str], reading: Reading) -> dict[str, str]:
+def _meanings(cells: set[str], reading: VoteReading) -> dict[str, str]:
     worded = {cell for cell in cells if not is_number(cell)}
     matches = {cell: match for cell in worded if (match := _numbered(cell))}
     # A word that goes with several numbers is a unit, as in "812 ms", and no label.
@@ -87,10 +88,17 @@ def _meanings(cells: set[str], reading: Reading) -> dict[str, str]:
     return {}
 
 
-def to_flags(column: pd.Series, reading: Reading) -> pd.Series:
+def to_flags(column: pd.Series, reading: VoteReading) -> pd.Series:
     cells = as_text(column).str.lower()
     true, false = cells.isin(["true", "yes", "1", "1.0"]), cells.isin(["false", "no", "0", "0.0", ""])
     if not (true | false).all():
         row = (true | false).idxmin()
         raise reading.refuse(f"{column.name} is {column[row]!r}. Write true or false, or 1 or 0.", row)
     return true
+
+
+def without_training(table: pd.DataFrame, reading: VoteReading) -> pd.DataFrame:
+    if "is_training" not in reading.roles:
+        return table
+    is_training = to_flags(table[reading.roles.pop("is_training")], reading)
+    return reading.without(table, is_training, "Rows marked as training")

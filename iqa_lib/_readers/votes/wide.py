@@ -5,9 +5,9 @@ import re
 import pandas as pd
 
 from ..tables import as_text, header_key, is_number, require_text
-from . import doubts, naming
+from . import naming, warning_signs
 from .naming import is_picture, like_a_stimulus, like_an_observer, mostly
-from .reading import LONG_ADVICE, Reading, listing
+from .reading import LONG_ADVICE, VoteReading, listing
 from .values import filled, is_label, may_hold_votes, to_votes
 
 _is_moment = re.compile(r"(\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}|\w{3,9} \d{1,2}, \d{4})(\b|T)").match
@@ -21,7 +21,7 @@ def is_form(table: pd.DataFrame) -> bool:
     return any(header_key(n) == "timestamp" or mostly(filled(table[n][:50]), _is_moment) for n in table.columns[:2])
 
 
-def from_wide(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]:
+def from_wide(table: pd.DataFrame, reading: VoteReading) -> tuple[pd.DataFrame, str]:
     roles, layout = reading.roles, reading.layout or reading.export_layout
     by_observer = layout == "observer_rows" if layout else _rows_are_observers(table, reading)
     rows_are, columns_are = ("observer", "stimulus") if by_observer else ("stimulus", "observer")
@@ -41,18 +41,18 @@ def from_wide(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]
     voting = [name for name in chosen if name in free] or _vote_columns(table[plausible], by_observer)
     rest = [name for name in pd.Index(free).difference(voting, sort=False) if filled(table[name])]
     if voting and not (chosen or reading.layout):
-        doubts.doubt_layout(table, rows_are, voting, rest, reading)
+        warning_signs.doubt_layout(table, rows_are, voting, rest, reading)
     if not voting:
         advice = f"Name them with --votes, or their words with --labels. For a row for each vote, give {LONG_ADVICE}."
         raise reading.refuse(f"holds no column of votes, which summaries are not (found: {listing(table)}). {advice}")
     if rows_are in roles:
-        table = table.drop(index=doubts.summary_rows(as_text(table[roles[rows_are]]), table[voting], reading))
+        table = table.drop(index=warning_signs.summary_rows(as_text(table[roles[rows_are]]), table[voting], reading))
     numbers = to_votes(table[voting], reading).dropna(how="all")
     table = table.loc[numbers.index]
     if by_observer:
-        doubts.doubt_positions(table, voting, rest, reading)
+        warning_signs.doubt_positions(table, voting, rest, reading)
     if not chosen and len(table):
-        doubts.doubt_numbers(table, numbers.dropna(axis=1, how="all"), rest, by_observer, reading)
+        warning_signs.doubt_numbers(table, numbers.dropna(axis=1, how="all"), rest, by_observer, reading)
 
     about = reading.named(table)
     prefix = f"{reading.author} " if reading.author and by_observer else ""
@@ -69,7 +69,7 @@ def from_wide(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]
     return votes, f"{shape}. Observers: {parts['observer']}. Stimuli: {parts['stimulus']}. Votes: their cells."
 
 
-def _rows_are_observers(table: pd.DataFrame, reading: Reading) -> bool:
+def _rows_are_observers(table: pd.DataFrame, reading: VoteReading) -> bool:
     """A known heading or file names settle it. Names such as p1 and q1 only lean one way."""
     known = reading.headings("observer", "stimulus")
     key = known[0] if known else table.columns[0]
@@ -94,7 +94,7 @@ def _rows_are_observers(table: pd.DataFrame, reading: Reading) -> bool:
     return are_observers
 
 
-def _column_of_names(table: pd.DataFrame, chosen: list[str], by_observer: bool, reading: Reading) -> str | None:
+def _column_of_names(table: pd.DataFrame, chosen: list[str], by_observer: bool, reading: VoteReading) -> str | None:
     """The column that names the rows, if any does."""
     free = [name for name in reading.free(table) if name not in chosen]
     if by_observer and is_form(table):
@@ -107,7 +107,7 @@ def _column_of_names(table: pd.DataFrame, chosen: list[str], by_observer: bool, 
     is_like_the_rest = first in naming.numbered_series(free) or is_picture(first)
     if not all(map(is_number, cells)):
         return None if is_like_the_rest and mostly(cells, lambda cell: is_number(cell) or is_label(cell)) else first
-    values, is_unique = doubts.as_numbers(table[first]), len(cells) == len(table)
+    values, is_unique = warning_signs.as_numbers(table[first]), len(cells) == len(table)
     problem = f"the numbers under {first} seem to be names. If they are, give --column "
     problem += f"{'observer' if by_observer else 'stimulus'}={first}; if they are votes, --votes '*'."
     if is_like_the_rest:
@@ -135,6 +135,6 @@ def _vote_columns(table: pd.DataFrame, by_observer: bool) -> list[str]:
         return names
     else:
         plain = naming.observers_among([name for name in names if name not in two_sided])
-    numbers = table.apply(doubts.as_numbers) if two_sided else table
-    taken = {*plain, *(name for name in two_sided if not doubts.summarises(name, numbers[name], numbers[plain]))}
+    numbers = table.apply(warning_signs.as_numbers) if two_sided else table
+    taken = {*plain, *(name for name in two_sided if not warning_signs.summarises(name, numbers[name], numbers[plain]))}
     return [name for name in names if name in taken]
