@@ -6,14 +6,20 @@ from pathlib import Path
 
 import nbformat
 
-INSTALL = """# On Colab, install the library. If Colab then asks to restart, agree, and run again.
+INSTALL = """# On Colab, install the library. Colab's own packages keep their versions, which its kernel needs.
 import subprocess
 import sys
+import tempfile
 
 ADDRESS = "{address}"
 if "google.colab" in sys.modules:
-    install = [sys.executable, "-m", "pip", "install", "--quiet", f"git+{{ADDRESS}}"]
-    subprocess.run(install, check=True)"""
+    pip = [sys.executable, "-m", "pip"]
+    with tempfile.NamedTemporaryFile(suffix=".txt") as installed:
+        subprocess.run([*pip, "list", "--format", "freeze", "--exclude", "iqa-lib"], stdout=installed, check=True)
+        install = [*pip, "install", "--only-binary", ":all:", "--constraint", installed.name, f"git+{{ADDRESS}}"]
+        outcome = subprocess.run(install, capture_output=True, text=True)
+    if outcome.returncode:
+        raise RuntimeError(f"pip could not install {{ADDRESS}}:\\n{{outcome.stdout[-2000:]}}{{outcome.stderr}}")"""
 
 
 def set_address(path: Path, address: str) -> None:

@@ -14,7 +14,7 @@ jobs:
     timeout-minutes: 40
     strategy:
       matrix:
-        python: ["3.11", "3.13"]
+        python: ["3.11", "3.14"]
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
@@ -38,11 +38,12 @@ jobs:
       matrix:
         system: [windows-latest, macos-latest]
     steps:
+      - run: git config --global core.autocrlf false  # the fixtures are files of earlier releases, byte for byte
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
         with:
           python-version: "3.13"
           cache: pip
           cache-dependency-path: constraints.txt
-      - run: python -m pip install --constraint constraints.txt --editable ".[dev,cluster]"
+      - run: python -m pip install --only-binary=:all: --constraint constraints.txt --editable ".[dev,cluster]"
       - run: python -m pytest --numprocesses 2 --dist loadgroup
