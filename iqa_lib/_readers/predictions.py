@@ -29,7 +29,7 @@ _TRUTHS = {"mos", "dmos", "gt", "label", "target", "truth"}
 _LABELS = {"image", "reference", "scene", "distortion", "level", "index", "fold", "split", "id", "unnamed:_0"}
 _SPREADS = {"std", "sd", "stdev", "stddev", "se"}
 _DESCRIPTIONS = _LABELS | _SPREADS | {"low", "high", "votes", "width", "height", "epoch"}
-_LARGEST = 1e150  # beyond it, sums of squares overflow
+LARGEST = 1e150  # beyond it, sums of squares overflow
 _Ending = tuple[str, ...]
 
 
@@ -147,8 +147,8 @@ def _numbers(listing: Listing, rows: pd.DataFrame, headings: list[str]) -> pd.Da
             if header_key(heading) not in _DESCRIPTIONS or len(headings) == 1:
                 raise
     values = pd.DataFrame(columns, index=names.to_numpy())
-    if (huge := np.isfinite(values) & (values.abs() > _LARGEST)).any(axis=None):
-        warn(f"{listing.title}: values beyond ±{_LARGEST:g}, as for {huge.any(axis=1).idxmax()}, count as infinite.")
+    if (huge := np.isfinite(values) & (values.abs() > LARGEST)).any(axis=None):
+        warn(f"{listing.title}: values beyond ±{LARGEST:g}, as for {huge.any(axis=1).idxmax()}, count as infinite.")
         return values.mask(huge, np.copysign(np.inf, values))
     return values
 

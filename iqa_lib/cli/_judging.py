@@ -68,10 +68,9 @@ def resolved(text: str) -> Any:
     if not (callable(value) or hasattr(value, "fit") or hasattr(value, "estimator") or hasattr(value, "shape")):
         raise IQAError(f"{file}: {name} is a {type(value).__name__}. Name a function, or a regressor for --regressor.")
     if option and callable(value):
-        from ..metrics import get_metric, register_metric
+        from ..metrics._registry import with_direction
 
-        own = get_metric(value).name
-        register_metric(own if own[0].isalpha() else f"own{own}", value, higher_is_better=option == "better=higher")
+        return with_direction(value, higher_is_better=option == "better=higher")
     return value
 
 

@@ -7,6 +7,7 @@ from scipy import stats
 
 from .._errors import IQAError, warn
 from .._readers.labels import in_order_of
+from .._readers.predictions import LARGEST
 from .._types import Array
 from ..learning._checks import checked_pair
 from ..learning._logistic import Logistic, fit_logistic, stand_ins
@@ -14,9 +15,13 @@ from ..learning._logistic import Logistic, fit_logistic, stand_ins
 
 def numbers(values: Any) -> Array:
     try:
-        return np.asarray(values, dtype=float)
+        found = np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise IQAError(f"Predictions and scores must be numbers ({error}). Leave out any column of names.") from None
+    if (huge := np.isfinite(found) & (abs(found) > LARGEST)).any():
+        warn(f"Values beyond ±{LARGEST:g} count as infinite.")
+        return np.where(huge, np.copysign(np.inf, found), found)
+    return found
 
 
 def _paired(predicted: Any, scores: Any, *, several: bool = False) -> tuple[Array, Array]:
@@ -39,6 +44,8 @@ def _pearson(x: Array, y: Array) -> Array:
 
 def fitted_curve(x: Array, y: Array, parameters: int | None) -> Logistic:
     """The curve behind PLCC and RMSE. Without a logistic it is the straight line, which changes no correlation."""
+    if 0 < np.ptp(np.clip(x, -1, 1)) < 1 / LARGEST:
+        raise IQAError(f"The predictions differ by under {1 / LARGEST:g}, too little to fit. Take their logarithm.")
     if parameters is not None:
         return fit_logistic(x, y, parameters=parameters)
     ends = stand_ins(x)

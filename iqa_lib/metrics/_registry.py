@@ -158,8 +158,19 @@ def _of_function(function: Callable[..., Any]) -> Metric:
     for metric in _registry.values():
         if metric._is_users and metric._function.__wrapped__ is function:  # type: ignore[attr-defined]
             return metric
+    return _unregistered(function, None)
+
+
+def _unregistered(function: Callable[..., Any], higher_is_better: bool | None) -> Metric:
     name = name_of(function)
-    return own_metric(f"own_{name}" if name in _BUILT_IN_NAMES else name, function, None, None)
+    return own_metric(f"own_{name}" if name in _BUILT_IN_NAMES else name, function, higher_is_better, None)
+
+
+def with_direction(function: Callable[..., Any], *, higher_is_better: bool) -> Callable[..., Any]:
+    """A copy whose direction is known. It takes no name, which a function from another file may have too."""
+    copy = partial(function)
+    _registry[f"_{id(copy)}"] = _unregistered(copy, higher_is_better)
+    return copy
 
 
 def register_metric(

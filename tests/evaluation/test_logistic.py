@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 from scipy.special import expit
 
-from iqa_lib import IQAWarning
+from iqa_lib import IQAError, IQAWarning
 from iqa_lib.evaluation import agreement, fit_logistic, plcc
 
 
@@ -55,3 +55,15 @@ def test_with_no_curve_plcc_is_pearsons_and_keeps_its_sign():
     assert found["rmse"] == pytest.approx(np.std(y + line.slope * x))
     with pytest.warns(IQAWarning, match="infinite"):
         assert plcc([1, 2, 3, np.inf], [1, 2, 3, 4], parameters=None) > 0.99
+
+
+@pytest.mark.parametrize("parameters", [4, 5, None])
+def test_the_largest_float_counts_as_infinite_and_tiny_values_are_refused(parameters):
+    rng = np.random.default_rng(0)
+    y = np.sort(rng.normal(size=100))
+    x = y[:-1] + rng.normal(0, 0.3, 99)
+    with pytest.warns(IQAWarning, match="infinite"):
+        found = plcc(np.append(x, np.finfo(float).max), y, parameters=parameters)
+    assert found == pytest.approx(np.corrcoef(x, y[:-1])[0, 1], abs=0.01)
+    with pytest.raises(IQAError, match="logarithm"):
+        plcc(x * 1e-200, y[:-1], parameters=parameters)

@@ -269,6 +269,19 @@ def test_the_command_takes_ones_own_code(iqa):
         assert (result.code, result.out) == (1, "") and message in result.err
 
 
+@pytest.mark.parametrize("command", ["benchmark", "tables --splits 1 --table overall"])
+def test_each_function_keeps_its_own_direction_though_they_share_a_name(iqa, command):
+    images = [random_image(k) // (2 + k) for k in range(30)]
+    names = [save(image, f"{k}.png") for k, image in enumerate(images)]
+    pd.DataFrame({"image": names, "mos": [image.std() for image in images]}).to_csv("mos.csv", index=False)
+    Path("up.py").write_text("def ssim(image): return image.std()")
+    Path("down.py").write_text("def ssim(image): return -image.std()")
+    methods = "-m down.py:ssim:better=lower -m up.py:ssim:better=higher -m up.py:ssim:better=lower"
+    rows = pd.DataFrame(json.loads(iqa(*f"{command} {methods} -d mos.csv --format json".split()).out))
+    found = rows.srocc if command == "benchmark" else rows.query("measure == 'srocc'").value
+    assert list(found) == pytest.approx([1, 1, -1])
+
+
 @pytest.mark.parametrize(
     ("methods", "message"),
     [([], "no method"), (3, "is no method"), (np.ones((5, 2)), "5 rows"), ("down_good.csv", "0 of its images")],
