@@ -13,7 +13,7 @@ from typing import Any
 
 import joblib
 
-_INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 
 
 def fingerprint(function: Callable[..., Any], ignored: tuple[type, ...] = ()) -> str | None:
@@ -94,7 +94,7 @@ def _is_installed(module: ModuleType | None) -> bool:
         return False
     is_ours = module.__name__.partition(".")[0] == __name__.partition(".")[0]
     file = getattr(module, "__file__", None)
-    return is_ours or file is None or any(Path(file).is_relative_to(folder) for folder in _INSTALLED)
+    return is_ours or file is None or any(Path(file).is_relative_to(folder) for folder in INSTALLED)
 
 
 def _release(module: Any) -> tuple[str, str]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._cache.features import cached, content_digest
 from .._cache.fingerprints import fingerprint
+from .._cache.read_files import files_read
 from .._errors import IQAError
 from .._files import cache_folder
 from .._readers.handles import is_handle
@@ -91,11 +92,13 @@ def _cache_key(extractor: Extractor) -> str | None:
     if extractor.metric.version is not None:  # its author answers for files, and for lists that change as it runs
         return f"{extractor.identity} {fingerprint(function, ignored=(list,))}"
     code = fingerprint(function)
+    pictures = list(map(Picture, probe_pairs()[1]))
     try:
-        probed = extractor(*map(Picture, probe_pairs()[1])).tolist()  # shows a change in a file that it reads
+        with files_read() as files:
+            probed = extractor(*pictures).tolist()  # may show a change in a file that compiled code reads
     except Exception:  # it need not suit that picture. On the real ones its error is shown
         return None
-    return code and f"{extractor.identity} {code} {probed}"
+    return code and f"{extractor.identity} {code} {probed} {files}"
 
 
 def _measure_one(extractor: Extractor, pairs: list[Pair]) -> Array:

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .._errors import IQAError, warn
-from .names import Pattern
+from .folders import unused_neighbour
+from .names import Pattern, is_like_references
 from .partners import Match, Partners, Way
 
 
@@ -58,6 +59,9 @@ def account(pairs: list[tuple[str, Match]], unpaired: list[str], unused: list[st
         yield f"warning: {len(unpaired)} of the {images} images have no reference, such as {unpaired[0]}."
     if unused:
         yield f"warning: {len(unused)} of the {references} references have no image, such as {unused[0]}."
+    folders = unused_neighbour({match.path for _, match in pairs}, unused)
+    if folders and not is_like_references(Path(folders[0]).name):
+        yield "warning: {} may hold the inputs. If the references are in {}, give that as --ref.".format(*folders)
     fullest = max(used, key=lambda folder: len(used[folder]), default="")
     if short := [folder for folder in used if used[folder] < used[fullest]]:
         lacking = used[fullest] - used[short[0]]

@@ -20,6 +20,9 @@ OUTPUT_WORDS = frozenset(
 )
 INPUT_WORDS = OUTPUT_WORDS | {"inputs", "degraded", "corrupted", "compressed", "blurred", "noise", "hazy", "rainy"}
 INPUT_WORDS |= {"haze", "rain"}
+# Of folders, as in low and high, or shadow and shadow_free. They can name other things, so they choose no reference.
+_LIKE_INPUT_FOLDER = INPUT_WORDS | {"low", "short", "shadow", "dark"}
+_LIKE_REFERENCE_FOLDER = REFERENCE_WORDS | {"high", "long", "normal", "label", "labels", "free", "no"}
 _BREAK = re.compile(r"[\s_.,()-]+|(?=[@+~#=&;!\[{]|x\d{1,2}[a-z]?(?![a-z\d]))|(?<=\d)(?=[shl]r$)")
 _FIELD = re.compile(r"\{(\w+)\}")
 
@@ -31,6 +34,14 @@ def words_of(name: str) -> Words:
 
 def without(words: Words, unwanted: frozenset[str]) -> Words:
     return tuple(word for word in words if word not in unwanted)
+
+
+def is_like_references(folder: str) -> bool:
+    return not _LIKE_REFERENCE_FOLDER.isdisjoint(re.findall("[a-z]+", folded(folder)))
+
+
+def is_like_inputs(folder: str) -> bool:
+    return not (_LIKE_INPUT_FOLDER.isdisjoint(re.findall("[a-z]+", folded(folder))) or is_like_references(folder))
 
 
 def is_number(word: str) -> bool:

@@ -12,7 +12,18 @@ from typing import NamedTuple
 from .._errors import IQAError, warn
 from .._readers.images.folders import walk_images
 from .._text import folded
-from .names import INPUT_WORDS, OUTPUT_WORDS, REFERENCE_WORDS, Pattern, Words, is_number, without, words_of
+from .folders import references_beside
+from .names import (
+    INPUT_WORDS,
+    OUTPUT_WORDS,
+    REFERENCE_WORDS,
+    Pattern,
+    Words,
+    is_like_inputs,
+    is_number,
+    without,
+    words_of,
+)
 
 _ALL_ROLES = OUTPUT_WORDS | REFERENCE_WORDS
 
@@ -94,6 +105,7 @@ class Partners:
         self._files: list[_File] = []
         self._asked: set[tuple[str, str]] = set()
         self._marked_in = cache(self._find_marked_folder)
+        self._references_beside = cache(lambda folder: references_beside(Path(folder)) if role == "reference" else "")
         for folder, images in groupby(walk_images(root), lambda image: os.path.split(image[0])[0]):
             self._add(Path(folder), images)
         self._marked = sum(file.marked for file in self._files)
@@ -101,6 +113,8 @@ class Partners:
         is_inputs = own_words & INPUT_WORDS and not (own_words & role_words or any(file.beside for file in self._files))
         if is_inputs and (sibling := self._marked_in(self._real_root.parent)):
             warn(f"{root} is named like a folder of inputs. If the {role}s are in {sibling} beside it, give that one.")
+        elif sibling := self._references_beside(self._real_root):
+            warn(f"{root} may be a folder of inputs. If the {role}s are in {sibling} beside it, give that one.")
 
     def _add(self, folder: Path, images: Iterator[tuple[Path, str]]) -> None:
         parts, roles = folder.relative_to(self._root).parts, self._role_words
@@ -277,6 +291,13 @@ class Partners:
         if tie := next((one.file.path for one in others if one in kept and rank(one) == rank(best)), None):
             advice = "Give a folder that holds only the right ones, or a pattern (--pair)"
             raise IQAError(f"{image}: its {self._role} could be {best.file.path} or {tie}. {advice}.")
+        folder = Path(best.file.real_folder)
+        is_guessed = folded(folder.name) in best.near.strange and not (self._pattern or self._lenient)
+        if is_guessed and is_like_inputs(folder.name) and (sibling := self._references_beside(folder)):
+            raise IQAError(
+                f"{image}: {best.file.path} is alike, but lies among the inputs, beside the folder {sibling}. "
+                f"Give the {self._role}s' own folder, and a pattern (--pair) if their names differ."
+            )
         rivals = (one for one in others if one.file.real_folder != place.real_folder and _rivals(one, best))
         doubt, in_inputs = "", not best.file.marked and _holds_inputs(best.near) and len(self._children[()]) > 1
         if not self._pattern and (rival := next(rivals, None)):

@@ -25,7 +25,7 @@ from .lists.listing import (
 from .tables import MISSING, as_text, header_key, require_text, to_numbers, where
 
 _NAMES = "stimulus name image_name filename file_name file path img dist_img dist_name".split()  # noqa: SIM905
-_TRUTHS = {"mos", "dmos", "gt", "label", "target", "truth"}
+_TRUTHS = {"mos", "dmos", "gt", "label", "target", "truth", "y_true", "true", "ground_truth"}
 _LABELS = {"image", "reference", "scene", "distortion", "level", "index", "fold", "split", "id", "unnamed:_0"}
 _SPREADS = {"std", "sd", "stdev", "stddev", "se"}
 _DESCRIPTIONS = _LABELS | _SPREADS | {"low", "high", "votes", "width", "height", "epoch"}
@@ -71,6 +71,7 @@ def read_predictions(source: PathLike | pd.DataFrame, database: pd.DataFrame) ->
         values, count = _joined(_numbers(listing, table, _candidates(listing)), database, listing.title)
         if "score" not in listing.options:
             values = values[_model_columns(listing, values, database)]
+            _doubt_columns(listing, values, database)
         parts, chosen, others = dict.fromkeys(values, table), "+".join(values), _passed_over(listing, list(values))
 
     directions = {name: _direction(part) for name, part in parts.items()}
@@ -127,7 +128,8 @@ def _candidates(listing: Listing) -> list[str]:
         return [find_column(table, name, title) for name in ([asked] if asked in table else asked.split("+"))]
     numbers = [heading for heading in number_columns(table) if heading != listing.columns["image"]]
     if not numbers:
-        raise IQAError(f"{title}: has no column of numbers. Give the columns image and prediction.")
+        wrapped = [f" Its {name} holds {table[name].iloc[0]:.40}." for name in _wrapped_numbers(listing)]
+        raise IQAError(f"{title}: has no column of numbers.{''.join(wrapped[:1])} Give each image a plain number.")
     is_unnamed_index = numbers[0] == "column_1" and listing.has_header
     return numbers[1:] if numbers[1:] and (is_unnamed_index or numbers_rows(table[numbers[0]])) else numbers
 
@@ -136,7 +138,10 @@ def _numbers(listing: Listing, rows: pd.DataFrame, headings: list[str]) -> pd.Da
     """By the image's name."""
     names = require_text(rows, listing.columns["image"])
     if (again := names.duplicated()).any():
-        raise IQAError(f"{where(rows, again.idxmax())}: {names[again].iloc[0]} is listed twice. Keep one.")
+        raise IQAError(
+            f"{where(rows, again.idxmax())}: {names[again].iloc[0]} is listed twice. Give each image one row, "
+            "and each model a column."
+        )
     columns = {}
     for heading in headings:
         cells = rows[heading]
@@ -163,6 +168,24 @@ def _model_columns(listing: Listing, values: pd.DataFrame, database: pd.DataFram
         )
     truths = [name for name in judged if header_key(name) in _TRUTHS and _repeats_scores(values[name], database)]
     return [name for name in judged if name not in truths] or judged
+
+
+def _doubt_columns(listing: Listing, judged: pd.DataFrame, database: pd.DataFrame) -> None:
+    advice = f"To choose the predictions, write {listing.title}:score=COLUMN"
+    for name in judged:
+        if judged.shape[1] > 1 and _repeats_scores(judged[name], database):
+            warn(f"{listing.title}: {name} repeats the opinion scores, and is judged as a model. {advice}")
+    for name in _wrapped_numbers(listing):
+        warn(
+            f"{listing.title}: {name} is not used, since {listing.table[name].iloc[0]:.40} is no plain number. If it "
+            "holds the predictions, save them as numbers."
+        )
+
+
+def _wrapped_numbers(listing: Listing) -> list[str]:
+    """The columns whose cells are like [2.9], tensor(2.9) or 29.1%."""
+    others = listing.table.drop(columns=[listing.columns["image"], *number_columns(listing.table)], errors="ignore")
+    return [name for name in others if others[name].str.contains(r"[\[(:] ?-?\d+\.\d|\d%$").mean() > 0.5]
 
 
 def _repeats_scores(column: pd.Series, database: pd.DataFrame) -> bool:

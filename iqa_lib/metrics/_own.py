@@ -22,9 +22,17 @@ def own_metric(
     min_size: int = 1,
     version: int | None = None,
 ) -> Metric:
+    keys: list[Any] = []  # of the first dictionary that it returns
+
     @wraps(function, updated=())
     def on_pixels(*planes: Pixels, **options: Any) -> Array:
-        return _as_numbers(function(*(public_form(plane).copy() for plane in planes), **options), name)
+        result = function(*(public_form(plane).copy() for plane in planes), **options)
+        if isinstance(result, Mapping):
+            keys[:] = keys or result
+            if set(result) != set(keys):
+                raise IQAError(f"{name} returned the keys {list(result)}, and before that {keys}. Give the same ones.")
+            result = [result[key] for key in keys]
+        return _as_numbers(result, name)
 
     return Metric(
         name,
@@ -57,7 +65,7 @@ def _takes_two_images(function: Callable[..., Any]) -> bool:
 
 def _as_numbers(result: Any, name: str) -> Array:
     try:
-        values = np.asarray(list(result.values()) if isinstance(result, Mapping) else result, dtype=float).ravel()
+        values = np.asarray(result, dtype=float).flatten()  # a copy, since the function may fill one array again
     except (TypeError, ValueError):
         values = np.empty(0)
     if result is None or not values.size:

@@ -202,7 +202,7 @@ def register_metric(
         The least height and width that it can score.
     version
         A number to raise when a file that the function reads has changed. Without it, the function is tried on a
-        probe picture to notice that.
+        probe picture, and the files that Python opens for it there are watched.
 
     Examples
     --------

@@ -44,7 +44,7 @@ def say(*sentences: str) -> None:
 
 def show_table(table: pd.DataFrame, caption: str = "") -> None:
     def number(value: float) -> str:
-        return f"{value:.0f}" if value.is_integer() else f"{value:.3f}"
+        return f"{value:.0f}" if value.is_integer() else f"{value:z.3f}"
 
     options: dict[str, Any] = {"na_rep": "", "float_format": number}
     options["index"] = not isinstance(table.index, pd.RangeIndex) or table.index.name is not None

@@ -126,3 +126,37 @@ def test_a_changed_file_or_argument_meets_no_stale_values(cat):
 def test_a_result_that_is_no_vector_is_explained(function, words, cat):
     with pytest.raises(IQAError, match=words):
         extract_features([cat, cat // 2], function)
+
+
+def test_an_edit_to_a_file_counts_though_few_images_feel_it(cat):
+    def floored(image):
+        return max(image.max(), int(Path("floor").read_text()))
+
+    for floor in 0, 30:
+        Path("floor").write_text(str(floor))
+        assert score_images([cat // 20], floored) == max((cat // 20).max(), floor)
+
+
+def test_a_function_that_writes_a_log_is_still_cached(cat):
+    def logged(image):
+        with Path("log").open("a") as log:
+            log.write(f"{image.shape}\n")
+        return image.mean()
+
+    assert score_images([cat], logged) == score_images([cat], logged)
+    assert Path("log").read_text().count(str(cat.shape)) == 1
+
+
+def test_features_go_by_their_keys_and_a_reused_array_is_copied(cat):
+    def by_size(image):
+        return dict(sorted({"peak": image.max(), "limit": 100}.items(), key=lambda item: item[1]))
+
+    def refilled(image, values=np.zeros(2)):  # noqa: B008
+        values[:] = image.max(), 100
+        return values
+
+    for function in by_size, refilled:
+        found = extract_features([cat, cat // 20], function)
+        assert sorted(found.T.tolist()) == [[100, 100], [cat.max(), cat.max() // 20]]
+    with pytest.raises(IQAError, match="the keys"):
+        extract_features([cat, cat // 20], lambda image: {image.max(): 1})

@@ -222,3 +222,34 @@ def test_a_row_count_that_is_taken_for_the_images_beside_a_column_of_ids_is_warn
         judged("mine.csv", rated)
     assert any(":image=photo_no" in str(one.message) for one in caught)
     assert judged("mine.csv:image=photo_no", rated)["srocc"].item() == RIGHT
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (lines("{name},[{y}],{k}.5", "image,y,time"), r"y is not used, since \[-0.86"),
+        (lines("{name},tensor({y}),{k}.5", "image,y,loss"), "y is not used, since tensor"),
+        (lines("{name} {mos} {y}"), "column_2 repeats the opinion scores"),
+    ],
+    ids=["list", "tensor", "truth"],
+)
+def test_a_doubtful_choice_of_predictions_is_warned_of(text, message):
+    Path("p.csv").write_text(text)
+    with pytest.warns(IQAWarning, match=message):
+        judged("p.csv")
+
+
+def test_repeated_rows_and_a_second_column_of_scores_are_warned_of():
+    with pytest.warns(IQAWarning, match="2 rows repeat an image"):
+        judged(TABLE, pd.concat([RATED, RATED[:2]], ignore_index=True))
+    with pytest.warns(IQAWarning, match="taken from score. For mos, add :score=mos"):
+        judged(TABLE, RATED.assign(score=MINE, better="higher"))
+
+
+@pytest.mark.parametrize(
+    ("score", "scene"), [("diff_mos", "scene_id"), ("d-mos", "Ref ID"), ("MOS diff", "content_id")]
+)
+def test_other_headings_for_a_dmos_and_for_the_scene(score, scene):
+    pd.DataFrame({"image": NAMES, score: MOS, scene: [1, 2, 3] * 4}).to_csv("s.csv", index=False)
+    rated = load_database(f"s.csv:score={score}", require_images=False)
+    assert not rated.attrs["higher_is_better"] and rated.scene.nunique() == 3 and scene in rated

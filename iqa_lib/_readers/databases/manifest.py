@@ -40,6 +40,7 @@ def read_manifest(
         rows["level"] = to_numbers(rows["level"])
     rows["evidence"] = _evidence(rows)
     better, why = _direction(listing, rows, higher_is_better)
+    _doubt_scores(listing, rows)
 
     rows["distortion"] = rows["distortion"].str.lower().replace("", "unknown") if "distortion" in rows else "unknown"
     rows["reference"] = rows.get("reference", "")
@@ -83,6 +84,21 @@ def _evidence(rows: pd.DataFrame) -> pd.Series:
     return labels.where(rows["score"].isna() | labels.isin(EVIDENCE), "human")
 
 
+def _doubt_scores(listing: Listing, rows: pd.DataFrame) -> None:
+    is_repeated = rows.duplicated([name for name in ("name", "reference") if name in rows]) & rows["score"].notna()
+    if is_repeated.any():
+        first = rows["name"][is_repeated].iloc[0]
+        warn(
+            f"{listing.title}: {is_repeated.sum()} rows repeat an image, such as {first}, and all count. Keep one each."
+        )
+    taken = listing.columns["score"]
+    rivals = [name for name in listing.table if header_key(name) in ("mos", "dmos") and name != taken]
+    if rivals and "score" not in listing.options and "format" not in listing.columns:
+        warn(
+            f"{listing.title}: the scores are taken from {taken}. For {rivals[0]}, add :score={rivals[0]} to its name."
+        )
+
+
 def _direction(listing: Listing, rows: pd.DataFrame, higher_is_better: bool | None) -> tuple[str, str]:
     """Higher or lower, and how we know."""
     if "better" in listing.options:
@@ -97,8 +113,10 @@ def _direction(listing: Listing, rows: pd.DataFrame, higher_is_better: bool | No
             )
         return said.pop(), "by its column"
     words = set(re.findall("[a-z]+", header_key(listing.columns["score"])))
-    if words & {"dmos", "mos", "qmos", "elo"}:
-        return "lower" if "dmos" in words else "higher", "by the heading"
+    if "dmos" in words or ("mos" in words and words & {"d", "diff", "difference", "differential"}):
+        return "lower", "by the heading"
+    if words & {"mos", "qmos", "elo"}:
+        return "higher", "by the heading"
     warn(
         f"{listing.title}: taking higher scores as better. To say so, name the column mos; or dmos if lower is better, "
         f"as for difference scores. Or give {listing.title}:better=higher, or lower."

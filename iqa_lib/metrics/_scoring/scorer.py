@@ -109,7 +109,7 @@ class Scorer:
         if features.shape[1] > 1:
             raise IQAError(
                 f"{self.metric.name} gives {features.shape[1]} features, and not a score. Fit a regressor to them with "
-                "iqa_lib.training.train, and give the result as the model."
+                "iqa_lib.training.train, and give the result as the model; or let `iqa tables` train and test one."
             )
         return features[:, 0]
 
