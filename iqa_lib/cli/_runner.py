@@ -31,6 +31,7 @@ _PROGRESS = re.compile(r"\r(?![^\r\n]*Warning: )[^\r\n]*\n?")  # a warning can l
 _WARNING = re.compile(r"^.*:\d+: IQAWarning: (.*)\n(  .*\n)?", re.MULTILINE)
 _SAME_RESULTS = {"workers", "scheduler", "all_repeats", "level"}  # parameters that a committed run may have
 _BAR = re.compile(r"([^\r\n]+?): +\d+%\|.*?\| (\d+)/(\d+) \[[\d:]+<([\d:]+)")
+_SLOWEST = "03_augmentation"  # it starts first, so that it does not end alone
 _PROGRESS_EVERY = 30  # seconds
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 
@@ -122,8 +123,10 @@ def run_notebooks(
         note(f"{path.stem}: done in {time.monotonic() - started:.0f} s. Results are in {folder}.")
         return folder
 
+    order = sorted(accepted, key=lambda path: lanes > 1 and path.stem != _SLOWEST)
     with ThreadPool(lanes) as pool:
-        folders = pool.map(run, accepted, chunksize=1)
+        finished = dict(zip(order, pool.map(run, order, chunksize=1)))
+    folders = [finished[path] for path in accepted]
     for place in {folder.parent for folder in folders if folder and (folder / "claims.csv").exists()}:
         join_ledgers(place)
     return folders
