@@ -79,6 +79,9 @@ def _row(claim: Claim, committed: Claim | None) -> str:
         lines.append(_wrapped(" " * len(start), f"{listed} [{claim['data']}{whose_data(claim)}]".strip()))
     if committed and committed["verdict"] != claim["verdict"]:
         lines.append(_wrapped(" " * len(start), f"Committed: {committed['verdict']} {_figure(committed)}"))
+    if committed and claim["edited"] and not _figure(claim) and claim["remark"]:  # its only figures are in the remark
+        remarks = f"This run: {claim['remark']}", f"Committed: {committed['remark']}"
+        lines += [_wrapped(" " * len(start), remark) for remark in remarks]
     return "\n".join(lines)
 
 
