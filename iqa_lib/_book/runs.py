@@ -51,8 +51,10 @@ class Run:
         }
 
     def link_to(self, claim: dict[str, str]) -> str:
-        """The figure behind a claim, or else the notebook's page."""
-        return f"{self.page}.html" + (f"#figure-{claim['figure']}" if claim["figure"] in self.captions else "")
+        """The figure behind a claim, or the section of that name, or else the notebook's page."""
+        name = claim["figure"]
+        place = f"figure-{name}" if name in self.captions else name if "-" in name else ""
+        return f"{self.page}.html" + (place and f"#{place}")
 
     @property
     def title(self) -> str:

@@ -123,6 +123,8 @@ class Screens:
             trial = self._trial
             return self._vote(trial, message) if trial and not self._paused else ""
         if message["action"] == "undo":
+            if self.session.last_trial and not self.session.images.can_show(self.session.last_trial):
+                return "Your last vote stays, since its image can no longer be shown."
             if self.session.done:
                 self.session.undo()
             elif self._discarded:

@@ -20,7 +20,7 @@ from .trials import Protocol, Trial, observer_rng
 class Session:
     trial: Trial | None
     number: int  # of that trial in the plan. Skipped trials leave gaps in the file's numbers
-    last_answers: dict[str, float]
+    last_trial: Trial | None
     _saved: list[str]  # the rows of each trial, as they stand in the file
     rows: list[tuple]  # of STORED_COLUMNS
     notes: dict[str, Any]  # kept beside the votes, whose file stays as every release reads it
@@ -78,8 +78,12 @@ class Session:
         rows = vote_rows(self.protocol, self.observer, self.number, self.trial, *about)
         self._store([*self._saved, "".join(map(csv_line, rows))])
         self.rows += rows
-        self.last_answers = self.trial.answers
+        self.last_trial = self.trial
         self._advance()
+
+    @property
+    def last_answers(self) -> dict[str, float]:
+        return self.last_trial.answers if self.last_trial else {}
 
     def undo(self) -> None:
         self._store(self._saved[:-1])
@@ -99,7 +103,7 @@ class Session:
     def _load(self) -> None:
         """Replay the saved answers, which brings a tournament back to where it stood."""
         self._plan = self.protocol._plan(observer_rng(self.seed, self.observer))
-        self.trial, self.number, self.last_answers = next(self._plan), 1, {}
+        self.trial, self.number, self.last_trial = next(self._plan), 1, None
         self._saved, self.rows, self.notes = [], [], read_notes(self.path)
         self._content = self._on_disk()
         if not self._content:
@@ -125,7 +129,7 @@ class Session:
             stored = vote_rows(self.protocol, self.observer, self.number, trial, *about)
             self._saved.append("".join(map(csv_line, stored)))
             self.rows += stored
-            self.last_answers = answers
+            self.last_trial = trial
             self._advance()
 
 

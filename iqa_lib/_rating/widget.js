@@ -248,6 +248,7 @@ class RatingView {
 
   answer(k, value) {
     this.setMinus(false);
+    this.mistyped = false;
     if (!this.ready) return;
     this.report("");
     this.answers[this.screen.questions[k].name] = value;
@@ -263,6 +264,8 @@ class RatingView {
     event.stopPropagation();
     if (["Shift", "CapsLock"].includes(event.key)) return;
     const [hadMinus, isMinus] = [this.minus, ["-", "−", "_"].includes(event.key)];
+    const followsTypo = this.mistyped; // Backspace then erases the typo, and no answer
+    this.mistyped = false;
     this.setMinus(isMinus);
     if (!this.ready || isMinus) return;
     // A key goes to the question that has a use for it, so that either answer can be corrected.
@@ -275,13 +278,15 @@ class RatingView {
     } else if (event.repeat) {
       return; // a held key must not run through the trials
     } else if (event.key === "Backspace") {
-      if (!hadMinus) this.takeBack();
+      if (followsTypo) this.report("");
+      else if (!hadMinus) this.takeBack();
     } else if (event.key === "Enter") {
       if (sliding >= 0) this.confirm(sliding);
       else if (!questions.length && this.screen.kind !== "finished") this.send("continue");
     } else {
       const typed = hadMinus ? `-${event.key}` : event.key;
       const choice = questions[choosing]?.choices.find(([key]) => key === typed);
+      this.mistyped = !choice && questions.length > 0 && event.key.length === 1;
       if (choice) this.answer(choosing, choice[2]);
       else if (questions.length && /\d/.test(typed)) this.report(choosing < 0 ? "Move the slider with the mouse or the arrow keys." : `There is no answer ${typed}. Type what its button shows.`);
     }

@@ -15,7 +15,7 @@ import pandas as pd
 from .._errors import IQAError, unknown, warn
 from .._types import PathLike
 from .votes import LAYOUTS, tidy_votes
-from .votes.copies import doubt_edited_copies, repeated_exports
+from .votes.copies import doubt_edited_copies, repeated_exports, with_codes_apart
 from .votes.digests import require_same_images
 from .votes.own import VIEWING
 from .votes.reading import VoteReading
@@ -99,11 +99,11 @@ def read_votes(
         place = ", ".join(str(given) for given in sources if not isinstance(given, pd.DataFrame)) or "The input"
         raise IQAError(f"{place}: holds no votes. Give a CSV or xlsx file of votes, or a folder of them.")
     _doubt_files(foreign)
-    require_same_images((item, table) for item, (_, table) in zip(items, tables) if isinstance(item, Path))
     repeated = repeated_exports(tables)
     kept = [k for k in range(len(tables)) if k not in repeated]
+    require_same_images((item, tables[k][1]) for k in kept if isinstance(item := items[k], Path))
     doubt_edited_copies([tables[k] for k in kept])
-    votes = pd.concat([tables[k][1] for k in kept], ignore_index=True)
+    votes = pd.concat(with_codes_apart([tables[k] for k in kept]), ignore_index=True)
     for column in set(votes) - {"score", "trial", "sitting", "repeat", "seconds", "is_reference"}:
         votes[column] = votes[column].fillna("")
     if "left_out" in votes and not everyone:

@@ -72,6 +72,8 @@ def mos(
     if anonymous:
         if anonymous.exists() or any(anonymous.resolve().is_relative_to(place.resolve()) for place in files):
             raise IQAError(f"{anonymous}: give a new file outside the folder of votes, where it would count again.")
+        if anonymous.suffix.lower() in (".xlsx", ".xls", ".json"):
+            raise IQAError(f"{anonymous}: the export is a CSV file. Give a name that ends with .csv.")
         subjective.write_votes(votes, anonymous, anonymous=True)
         return note(f"Saved {len(votes)} votes in {anonymous}, without names or times of day.")
     if screen:

@@ -26,9 +26,9 @@ def one_question(votes: VoteSource, question: str | None) -> pd.DataFrame:
     table = tidy(votes)
     asked = list(table["question"].unique()) if "question" in table else []
     if question is None and len(asked) > 1:
-        raise IQAError(
-            f"The votes answer several questions: {', '.join(asked)}. Choose one (question=, or --question)."
-        )
+        stray = " Some name none: if a stray table lies among the votes, move it away." if "" in asked else ""
+        listed = ", ".join(filter(None, asked))
+        raise IQAError(f"The votes answer several questions: {listed}. Choose one (question=, or --question).{stray}")
     if question is not None and question not in asked:
         raise unknown("question", question, asked)
     return table if question is None else table[table["question"] == question]

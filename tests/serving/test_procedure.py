@@ -386,7 +386,29 @@ def test_the_export_of_another_class_is_no_copy():
     with study(out="other") as running:
         Tab(running, "Bo").finish()
         Path("votes/other.csv").write_bytes(export(running))
-    assert len(read_votes("votes")) == 8
+    with pytest.warns(IQAWarning, match="no record of its images"):
+        assert len(read_votes("votes")) == 8
+
+
+def test_the_exports_of_two_classes_keep_their_observers_apart():
+    for name in "Ann", "Bo":
+        with study(out=name) as running:
+            Tab(running, name).finish()
+            Path(f"{name}.csv").write_bytes(export(running))
+    with pytest.warns(IQAWarning, match="Ann.csv: has no record of its images"):
+        assert read_votes(["Ann.csv", "Bo.csv"]).observer.value_counts().to_dict() == {"Ann/o1": 4, "Bo/o1": 4}
+    shutil.copytree("Bo", "copied", ignore=shutil.ignore_patterns(".*"))
+    with pytest.warns(IQAWarning, match="copied: has no record of its images"):
+        read_votes(["Ann", "copied"])
+
+
+def test_undo_keeps_a_vote_that_could_not_be_cast_again():
+    with study() as running:
+        Tab(running).vote()
+    Path("cats", read_votes("votes").stimulus[0]).unlink()
+    with pytest.warns(IQAWarning), study() as running:
+        assert "vote stays" in Tab(running).send(action="undo")["problem"]
+    assert len(read_votes("votes")) == 1
 
 
 def test_untimed_votes_are_copies_only_if_all_agree():

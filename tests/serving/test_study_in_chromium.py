@@ -211,6 +211,10 @@ def test_what_is_stored_is_what_was_on_the_screen(browser, categories):
             clear()
             assert undo.inner_text().startswith("Undo") and page.inner_text(f"{READY} .iqa-progress") == "3 of 8 saved"
             assert page.locator(".iqa-chosen").count() == 0 and page.input_value("input.iqa-untouched") == "50"
+    for typo in "5", "q":
+        page.keyboard.press(typo)
+        page.keyboard.press("Backspace")
+        assert page.inner_text(f"{READY} .iqa-progress") == "3 of 8 saved"
     assert len(stored()) == 6
     page.click(".iqa-undo")
     page.wait_for_selector(f"{READY} >> text=2 of 8 saved")

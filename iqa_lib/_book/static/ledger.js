@@ -14,11 +14,17 @@ function filterLedger() {
   filters.querySelector("output").value = shown === 1 ? "1 claim" : `${shown} claims`;
 }
 
-if (filters) {
+function followAddress() {
+  filters.reset();
   for (const [name, value] of new URLSearchParams(location.search)) {
     const control = filters.elements.namedItem(name);
     if (control) control.value = value;
   }
+  filterLedger();
+}
+
+if (filters) {
+  addEventListener("popstate", followAddress);
   filters.addEventListener("input", () => {
     const chosen = [...new FormData(filters)].filter(([name, value]) => value || name === "run");
     history.replaceState(null, "", `?${new URLSearchParams(chosen)}`);
@@ -26,5 +32,5 @@ if (filters) {
   });
   filters.addEventListener("submit", (event) => event.preventDefault());
   filters.hidden = false;
-  filterLedger();
+  followAddress();
 }

@@ -1,10 +1,12 @@
-"""An anonymous export that is read together with the votes that it was made from."""
+"""An anonymous export that is read together with other votes, which may be those that it was made from."""
 
 from collections import Counter, defaultdict
+from pathlib import Path
 
 import pandas as pd
 
 from ..._errors import IQAError, warn
+from .own import VIEWING
 
 # An export has neither names nor times of day, but keeps each answer's duration to the millisecond.
 _VOTE = ["protocol", "trial", "question", "stimulus", "score", "seconds"]
@@ -36,6 +38,22 @@ def repeated_exports(tables: list[tuple[str, pd.DataFrame]]) -> set[int]:
             for vote in run:
                 known[vote].append((k, len(run), observer))
     return repeated
+
+
+def is_export(votes: pd.DataFrame) -> bool:
+    """Of a real study: simulated votes have codes and no times too, but no displays."""
+    return len(votes) > 0 and {"observer", *VIEWING} <= set(votes) and _is_anonymous(votes)
+
+
+def with_codes_apart(tables: list[tuple[str, pd.DataFrame]]) -> list[pd.DataFrame]:
+    """Every export has an o1, who is not the o1 of another file."""
+    holders = Counter(code for _, votes in tables if "observer" in votes for code in votes["observer"].unique())
+    return [
+        votes.assign(observer=f"{Path(name).with_suffix('').as_posix()}/" + votes["observer"])
+        if is_export(votes) and any(holders[code] > 1 for code in votes["observer"].unique())
+        else votes
+        for name, votes in tables
+    ]
 
 
 def _is_anonymous(votes: pd.DataFrame) -> bool:

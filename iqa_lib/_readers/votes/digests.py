@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..._errors import IQAError
+from ..._errors import IQAError, warn
+from .copies import is_export
 
 
 class Digest(NamedTuple):
@@ -34,19 +35,29 @@ def read_digests(path: Path) -> dict[str, Digest]:
 
 def require_same_images(files: Iterable[tuple[Path, pd.DataFrame]]) -> None:
     """Votes from several folders are pooled by name, so a name must be one image in all of them."""
-    rated: dict[Path, set[tuple[str, str]]] = {}
+    rated: dict[tuple[Path, str], set[tuple[str, str]]] = {}
     for file, votes in files:
         if {"protocol", "scene", "format"} <= set(votes):
+            place = file if is_export(votes) else file.parent  # the folder's record says nothing of an export
             for protocol, scene, name in set(zip(votes["protocol"], votes["scene"], votes["stimulus"])):
-                rated.setdefault(digests_file(file.parent, protocol), set()).add((scene, name))
-    first: dict[tuple[str, str, str], tuple[Path, Digest]] = {}
-    for record, stimuli in rated.items():
-        digests = read_digests(record)
+                rated.setdefault((place, protocol), set()).add((scene, name))
+    seen: dict[tuple[str, str, str], list[tuple[Path, Digest | None]]] = {}
+    for (place, protocol), stimuli in rated.items():
+        digests = read_digests(digests_file(place, protocol))
         for scene, name in sorted(stimuli):
-            if name in digests:
-                folder, digest = first.setdefault((record.name, scene, name), (record.parent, digests[name]))
-                if not digest.matches(digests[name]):
-                    raise IQAError(
-                        f"{folder} and {record.parent} hold votes on different images that are both named {name}. "
-                        "Read each folder on its own."
-                    )
+            seen.setdefault((protocol, scene, name), []).append((place, digests.get(name)))
+    doubts = []
+    for (_, _, name), places in seen.items():
+        known = [(place, digest) for place, digest in places if digest]
+        for place, digest in known[1:]:
+            if not digest.matches(known[0][1]):
+                raise IQAError(
+                    f"{known[0][0]} and {place} hold votes on different images that are both named {name}. "
+                    "Read each folder on its own."
+                )
+        if len(places) > 1:
+            doubts += [(place, name) for place, digest in places if not digest]
+    if doubts:
+        warn(
+            "{}: has no record of its images. Check that its {} is the image that the others rated.".format(*doubts[0])
+        )
