@@ -74,9 +74,9 @@ def test_02_uses_md_ivl_and_live_md_when_most_of_their_images_are_there(iqa):
     result = iqa("reproduce", "02", "--quick", "--no-book", "--data", "raw", "--out", "out")
     assert result.code == 0, result.err
     table_1 = pd.read_csv("out/claims.csv").query("claim.str.startswith('Table 1')")
-    assert table_1.data.tolist() == ["md_ivl, 112 images"] * 3 + ["live_md"] * 3 and "not testable" not in set(
-        table_1.verdict
-    )
+    assert table_1.data.tolist() == ["md_ivl, 112 images", "live_md"]
+    assert set(table_1.verdict) == {"not testable"}  # the rivals are our models, and not their authors'
+    assert len(pd.read_csv("out/compared.csv").query("table.str.startswith('Table 1')")) == 6
 
 
 def test_a_class_of_three_gets_no_verdict_and_is_told_how_many_more_it_takes(iqa):
